@@ -184,7 +184,8 @@ export class TagFilter {
   teach(since: number): void {
     const { model, imm, odometer } = this;
     model.errors.learn(
-      this.links.flatMap((biases) => (biases && biases.t >= since ? [biases.teach(imm, odometer)] : [])),
+      // A neighbour can have lost its position since it was measured.
+      this.links.flatMap((biases) => (biases?.link.fix && biases.t >= since ? [biases.teach(imm, odometer)] : [])),
     );
     model.acceleration = this.acceleration;
   }

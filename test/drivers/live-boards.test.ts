@@ -42,8 +42,6 @@ const GROUPS = [0, 1, 2, 3];
 
 test.skipIf(lacks("socat")).each(GROUPS)(
   "the daemon reads boards of many kinds, and writes only what is safe: group %i",
-  // On an overloaded machine a board now and then stalls, for a cause that is not known.
-  { retry: 2 },
   async (group) => {
     const kinds = VENDOR_BOARDS.filter((_, i) => i % GROUPS.length === group);
     const boards = await Promise.all(kinds.map((kind) => playOnPty(kind, { people: 0 })));
@@ -56,11 +54,11 @@ test.skipIf(lacks("socat")).each(GROUPS)(
     const site = scratchFile("site.yaml", JSON.stringify({ version: 1, sources }));
     const daemon = startUwbd(["run", "--config", site, "--emit", "health"]);
     const health = () => daemon.events().at(-1)?.sources ?? [];
-    await until(
+    await daemon.until(
       () => health().filter(({ records }) => records > 5).length === boards.length,
       "records from every board",
     );
-    await until(() => kinds.every(({ name }, i) => name !== "loco" || boards[i].fromHost().length > 0));
+    await daemon.until(() => kinds.every(({ name }, i) => name !== "loco" || boards[i].fromHost().length > 0));
     expect(await daemon.stop()).toBe(0);
 
     expect(health()).toMatchObject(kinds.map(({ name, driver }) => ({ name, driver })));

@@ -40,12 +40,23 @@ export function uwbd(args, options = {}) {
 export function startProgram(program, args, options = {}) {
   const child = spawn(program, args, options);
   const exited = new Promise((resolve) => child.on("close", (status, signal) => resolve(status ?? signal)));
+  let ended = false;
+  child.on("close", () => {
+    ended = true;
+  });
   const running = {
     child,
     exited,
     stdout: "",
     stderr: "",
     events: () => parseEvents(running.stdout),
+    /** As `until`, but fails at once, with the program's last words, if it ends first. */
+    until: (condition, what = String(condition)) =>
+      until(async () => {
+        const value = await condition();
+        if (value || !ended) return value;
+        throw new Error(`the program ended before ${what}: ${running.stderr.slice(-1000)}`);
+      }, what),
     stop(signal = "SIGTERM") {
       child.kill(signal);
       return exited;
