@@ -1,4 +1,5 @@
 import type { Relay } from "../../drivers/driver.js";
+import { LinkMap } from "../math/link-map.js";
 import { round } from "../math/statistics.js";
 import type { EventOf } from "../types/events.js";
 import type { Observation } from "../types/observations.js";
@@ -9,11 +10,13 @@ export type SourceHealth = EventOf<"health">["sources"][number];
 /** s between `health` events. */
 export const HEALTH_INTERVAL = 2;
 /** Every link between 16 nodes; more would swamp the output. */
-const MOST_LINKS = 256;
+const MAX_LINKS = 256;
 /** s. When the list is full, a link that has been silent this long gives up its place. */
 const LINK_SILENCE = 60;
 
 interface LinkCounter {
+  readonly from: string;
+  readonly to: string;
   records: number;
   latestAt: number;
 }
@@ -26,8 +29,7 @@ export interface SourceStatus extends Pick<SourceHealth, "name" | "state" | "pro
 
 /** Keeps the counters of links, and the rates of sources, for `health` events. */
 export class HealthCounters {
-  private readonly links = new Map<string, Map<string, LinkCounter>>();
-  private linkCount = 0;
+  private readonly links = new LinkMap<LinkCounter>(MAX_LINKS);
   private readonly rates = new WeakMap<SourceCounters, { t: number; records: number; rateHz: number }>();
 
   count(observation: Observation): void {
@@ -51,8 +53,8 @@ export class HealthCounters {
   }
 
   linkHealth(t: number): EventOf<"health">["links"] {
-    if (this.linkCount === MOST_LINKS) this.forgetLinks(t - LINK_SILENCE);
-    return [...this.links].flatMap(([from, ends]) => [...ends].map(([to, { records }]) => ({ from, to, records })));
+    if (this.links.isFull) this.links.deleteIf(({ latestAt }) => latestAt < t - LINK_SILENCE);
+    return Array.from(this.links.values(), ({ from, to, records }) => ({ from, to, records }));
   }
 
   /** The source, and then the senders that it relays. */
@@ -78,22 +80,10 @@ export class HealthCounters {
     return rateHz;
   }
 
-  private forgetLinks(before: number): void {
-    for (const [from, ends] of this.links) {
-      for (const [to, { latestAt }] of ends) if (latestAt < before && ends.delete(to)) this.linkCount--;
-      if (ends.size === 0) this.links.delete(from);
-    }
-  }
-
   private countLink(from: string, to: string, t: number): void {
-    const ends = this.links.get(from);
-    const link = ends?.get(to);
-    if (link) {
-      link.records++;
-      link.latestAt = t;
-    } else if (this.linkCount < MOST_LINKS) {
-      this.linkCount++;
-      this.links.set(from, (ends ?? new Map()).set(to, { records: 1, latestAt: t }));
-    }
+    const link = this.links.get(from, to) ?? this.links.set(from, to, { from, to, records: 0, latestAt: t });
+    if (!link) return;
+    link.records++;
+    link.latestAt = t;
   }
 }
