@@ -38,7 +38,8 @@ function rejoined(words: readonly string[]): string[] {
   const cells: string[] = [];
   for (const word of words) {
     const last = cells.at(-1);
-    const isUnit = /^[[(].*[\])]$/.test(word) || (/\d$/.test(last ?? "") && /^\D/.test(word) && unitNamed(word));
+    const isUnit =
+      /^(?:\[|\((?![\d.,]+\)$)).*[\])]$/.test(word) || (/\d$/.test(last ?? "") && /^\D/.test(word) && unitNamed(word));
     if (last && (isUnit || /^[AP]M$/.test(word) || (word.includes(":") && isDate(last))))
       cells[cells.length - 1] += ` ${word}`;
     else cells.push(word);

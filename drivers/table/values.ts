@@ -13,6 +13,8 @@ const GROUPED = {
 };
 /** `1,234` and `1.234` are a thousand in one country and one in the next. */
 const EITHER_WAY = /^[1-9]\d{0,2}[.,]\d{3}$/;
+/** A negative number as accounts print it: `(1.2)` or `1.2-`. */
+const BOOKKEEPING = /^(?:\(([\d.,][^()]*)\)|([\d.,].*)[-−])$/;
 const FULL_WIDTH = /[０-９]/;
 const NINE = 0x39;
 
@@ -20,10 +22,17 @@ export function isNoValue(cell: string): boolean {
   return NO_VALUE.test(cell);
 }
 
+function matchQuantity(cell: string): RegExpExecArray | null {
+  const match = QUANTITY.exec(cell);
+  if (match) return match;
+  if (FULL_WIDTH.test(cell)) return QUANTITY.exec(cell.normalize("NFKC"));
+  const [, bracketed, trailed] = BOOKKEEPING.exec(cell) ?? [];
+  return (bracketed ?? trailed) === undefined ? null : QUANTITY.exec(`-${bracketed ?? trailed}`);
+}
+
 /** A number, with the unit that follows it in the cell. */
 export function readQuantity(cell: string, decimal: DecimalMark): { value: number; unit?: Unit } | undefined {
-  const [, sign, digits, exponent = "", word] =
-    QUANTITY.exec(cell) ?? (FULL_WIDTH.test(cell) ? QUANTITY.exec(cell.normalize("NFKC")) : null) ?? [];
+  const [, sign, digits, exponent = "", word] = matchQuantity(cell) ?? [];
   if (digits === undefined) return undefined;
   const bare = GROUPED[decimal].test(digits) ? digits.replace(decimal === "." ? /[^\d.]/g : /[^\d,]/g, "") : digits;
   const value = Number(`${sign === "−" ? "-" : sign}${bare.replace(",", ".")}${exponent}`);
@@ -71,7 +80,7 @@ export function decimalMarkOf(cells: readonly string[]): DecimalMark | "either" 
   let either = false;
   const votes = { ".": 0, ",": 0 };
   for (const cell of cells) {
-    const digits = isNumber(cell) ? (QUANTITY.exec(cell)?.[2] ?? "") : "";
+    const digits = isNumber(cell) && !isList(cell) ? (matchQuantity(cell)?.[2] ?? "") : "";
     const marks = digits.replace(/[^.,]/g, "");
     const last = marks.at(-1) as DecimalMark | undefined;
     if (EITHER_WAY.test(digits)) either = true;

@@ -34,6 +34,20 @@ test.each(
   expect(readLog(content)).toMatchObject({ ranges: RANGES, times: [0.5, 0.5, 0.6, 0.6], damaged: {} });
 });
 
+test.each([
+  [",", "(1.2)", "(0.5)"],
+  [",", "1.2-", "0.5-"],
+  [" ", "(1.2)", "(0.5)"],
+  [";", "(1,2)", "0,5-"],
+])("negatives as accounts print them, with %j: %s", (separator, x, y) => {
+  const rows = [
+    ["time_s", "tag", "x_m", "y_m"],
+    ...[1, 2, 3].map((t) => [t, "T", x, t === 3 ? y.replace(/[()-]/g, "") : y]),
+  ];
+  const log = readLog(lines(...rows.map((row) => row.join(separator))));
+  expect(log.of("position").map(({ x, y }) => `${x} ${y}`)).toEqual(["-1.2 -0.5", "-1.2 -0.5", "-1.2 0.5"]);
+});
+
 test("one column, with decimal commas", () => {
   expect(readLog(lines("Abstand (m)", "2,14", "2,2")).ranges).toEqual(["tag peer 2.14", "tag peer 2.2"]);
 });
