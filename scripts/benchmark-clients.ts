@@ -1,5 +1,5 @@
 // What clients of the socket cost a daemon at the full load, on simulated input. Linux only.
-// Give the parts to run: crowd, stalled. The default is both.
+// Give the parts to run: crowd, stalled. The default is both. The exit status is 1 if a limit is passed.
 import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { connect, type Socket } from "node:net";
 import { tmpdir } from "node:os";
@@ -14,6 +14,12 @@ import { startMeasured } from "./lib/measure-process.js";
 import { UWBD } from "./lib/program-path.js";
 
 const CROWD = 50;
+/** What the crowd may add at the 99th percentile, and a stalled client to the memory. */
+const MAX_ADDED_MS = 10;
+const MAX_ADDED_MEGABYTES = 4;
+/** If the daemon waits for its core for more than this share of the time, latencies measure the machine. */
+const MAX_QUIET_WAIT = 0.03;
+const SCANS_PER_SECOND = 10;
 /** s for the compiler and the heap to settle. */
 const WARM_UP = 20;
 /** s. One client and the crowd take turns, so that both meet the same disturbances. */
@@ -60,40 +66,64 @@ async function withDaemon(seconds: number, measure: (pid: number) => Promise<voi
   }
 }
 
-/** It does not parse the lines, so that the wait for fifty of them in this one process is not put down to the daemon. */
+const OBJECTS = '"objects","t":';
+const inbox = Buffer.alloc(65_536);
+
+/** It only searches its input, so that the wait for fifty of them in this one process is not put down to the daemon. */
 function startClient(request: Request, latenciesMs: number[] = []): Socket {
-  const socket = connect({ path }).setEncoding("latin1");
   let ready = false;
+  function callback(length: number): boolean {
+    const bytes = inbox.subarray(0, length);
+    for (let at = bytes.indexOf(OBJECTS); ready && at >= 0; at = bytes.indexOf(OBJECTS, at + 1)) {
+      const end = bytes.indexOf(",", at + OBJECTS.length);
+      if (end > 0) latenciesMs.push(latencyMs(Number(bytes.toString("latin1", at + OBJECTS.length, end))));
+    }
+    ready ||= bytes.includes('"ready"');
+    return true;
+  }
+  const socket = connect({ path, onread: { buffer: inbox, callback } });
   socket.write(lineOf(request));
-  return socket.on("data", (text: string) => {
-    if (ready) for (const [, t] of text.matchAll(/"objects","t":([\d.]+),/g)) latenciesMs.push(latencyMs(Number(t)));
-    ready ||= text.includes('"ready"');
-  });
+  return socket;
 }
 
-/** Of the main thread. */
-const cpuSeconds = (pid: number): number => Number.parseInt(readFileSync(`/proc/${pid}/schedstat`, "utf8"), 10) / 1e9;
+/** s that the main thread has run, and has waited for a core. */
+function scheduling(pid: number): { cpu: number; wait: number } {
+  const [cpu, wait] = readFileSync(`/proc/${pid}/schedstat`, "utf8").split(" ").map(Number);
+  return { cpu: cpu / 1e9, wait: wait / 1e9 };
+}
+
+function judge(value: number, limit: number): string {
+  if (!(value <= limit)) process.exitCode = 1;
+  return `${value <= limit ? "within" : "OVER"} the limit of ${limit}`;
+}
 
 async function crowd(): Promise<void> {
+  const seconds = TURNS * TURN;
+  const percent = (time: number): string => `${((100 * time) / seconds).toFixed(1)}%`;
   for (const emit of [undefined, "all"] as const) {
     console.log(`Clients that take ${emit ? "every event" : "the default events"}:`);
-    await withDaemon(2 * TURNS * TURN, async (pid) => {
-      const sides = [1, CROWD].map((clients) => ({ clients, latenciesMs: [] as number[], cpu: 0 }));
+    await withDaemon(2 * seconds, async (pid) => {
+      const sides = [1, CROWD].map((clients) => ({ clients, latenciesMs: [] as number[], cpu: 0, wait: 0 }));
       for (let turn = 0; turn < 2 * TURNS; turn++) {
         const side = sides[turn % 2];
         const sockets = Array.from({ length: side.clients }, () => startClient({ emit }, side.latenciesMs));
-        side.cpu -= cpuSeconds(pid);
+        const before = scheduling(pid);
         await sleep(1000 * TURN);
-        side.cpu += cpuSeconds(pid);
+        const after = scheduling(pid);
+        side.cpu += after.cpu - before.cpu;
+        side.wait += after.wait - before.wait;
         for (const socket of sockets) socket.destroy();
       }
-      for (const { clients, latenciesMs, cpu } of sides) {
-        console.log(
-          `  ${clients}: ${describeLatencies(latenciesMs)}, ${((100 * cpu) / (TURNS * TURN)).toFixed(1)}% of the core`,
-        );
+      for (const { clients, latenciesMs, cpu, wait } of sides) {
+        const load = `the daemon runs ${percent(cpu)} of the time, and waits for its core ${percent(wait)}`;
+        console.log(`  ${clients}: ${describeLatencies(latenciesMs)}; ${load}`);
       }
-      const [alone, crowded] = sides.map(({ latenciesMs }) => quantile(latenciesMs, 0.99));
-      console.log(`  the crowd adds ${(crowded - alone).toFixed(1)} ms at the 99th percentile`);
+      const [alone, crowded] = sides;
+      const addedMs = quantile(crowded.latenciesMs, 0.99) - quantile(alone.latenciesMs, 0.99);
+      const cpuMs = (1000 * (crowded.cpu - alone.cpu)) / (seconds * SCANS_PER_SECOND);
+      console.log(`  the crowd adds ${cpuMs.toFixed(2)} ms of CPU time to each scan`);
+      console.log(`  and ${addedMs.toFixed(1)} ms at the 99th percentile, ${judge(addedMs, MAX_ADDED_MS)}`);
+      if (alone.wait > MAX_QUIET_WAIT * seconds) console.log("  the machine is busy: only the CPU time means much");
     });
   }
 }
@@ -112,8 +142,10 @@ async function stalled(): Promise<void> {
     const before = await heldMegabytes();
     const sleeper = startClient({ emit: "all" }).pause();
     await sleep(1000 * STALL);
-    const after = await heldMegabytes();
-    console.log(`  ${before.toFixed(1)} MB held without it; it adds ${(after - before).toFixed(1)} MB`);
+    const added = (await heldMegabytes()) - before;
+    console.log(
+      `  ${before.toFixed(1)} MB held without it; it adds ${added.toFixed(1)}, ${judge(added, MAX_ADDED_MEGABYTES)}`,
+    );
     for (const socket of [reader, sleeper]) socket.destroy();
   });
 }
