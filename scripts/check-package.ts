@@ -1,7 +1,16 @@
 // Installs uwbd as users do, from its tarball and from a git URL, and runs it outside the checkout.
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
-import { copyFileSync, existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { execFileSync, spawnSync } from "node:child_process";
+import {
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -37,9 +46,27 @@ function checkExamples(folder: string): void {
   console.log(`${examples.length} examples compile and run`);
 }
 
+/** The manual that ships must be of use without the repository. */
+function checkManual(folder: string): void {
+  const root = join(folder, "node_modules/uwbd");
+  const pages = readdirSync(join(root, "docs"), { recursive: true, encoding: "utf8" }).filter((name) =>
+    name.endsWith(".md"),
+  );
+  for (const page of pages) {
+    const text = readFileSync(join(root, "docs", page), "utf8");
+    for (const [name] of text.matchAll(/(?<=dist\/scripts\/)[a-z][\w-]*|\bbenchmark-[\w-]+/g))
+      assert(existsSync(join(root, `dist/scripts/${name}.js`)), `${page} cites ${name}, which the package lacks`);
+  }
+  const listed = spawnSync(process.execPath, ["dist/scripts/scoreboard.js", "?"], { cwd: root, encoding: "utf8" });
+  assert.match(listed.stderr, /no scenario starts with/, "the scoreboard does not load");
+  console.log(`${pages.length} pages cite only scripts that ship`);
+}
+
 try {
   run(".", "npm", "pack", "--ignore-scripts", "--pack-destination", scratch);
-  checkExamples(check("tarball", join(scratch, readdirSync(scratch)[0])));
+  const installed = check("tarball", join(scratch, readdirSync(scratch)[0]));
+  checkExamples(installed);
+  checkManual(installed);
   check("git", `git+${pathToFileURL(resolve("."))}#${run(".", "git", "rev-parse", "HEAD").trim()}`);
 } finally {
   rmSync(scratch, { recursive: true, force: true });
