@@ -33,6 +33,13 @@ export function linkDelay(state: Float64Array, a: number, b: number): number {
   return state[STRIDE * a + DELAY] + state[STRIDE * b + DELAY] + state[state.length - 1];
 }
 
+/** The nodes from `first` on are waypoints: places that tags have passed. They have links only to the nodes before them. */
+export interface Waypoints {
+  readonly first: number;
+  /** Entries of the state that equal an earlier one, as a tag has one delay throughout, and often one height. */
+  readonly ties: ReadonlyMap<number, number>;
+}
+
 /** range = distance + both antenna delays + the shared offset, for every link, with its sparse Jacobian. */
 export class RangeNetwork implements SparseModel {
   private readonly derivatives = new Float64Array(2 * STRIDE + 1).fill(1);
@@ -46,12 +53,20 @@ export class RangeNetwork implements SparseModel {
     readonly equations: SparseNormalEquations,
     /** For each coefficient of the Jacobian, which of `derivatives` it is. */
     private readonly sources: Uint8Array,
+    readonly waypoints?: Waypoints,
   ) {}
 
   /** `unknown` marks the entries of the state that are to be estimated. */
-  static *create(graph: Graph, unknown: Uint8Array): Work<RangeNetwork> {
+  static *create(graph: Graph, unknown: Uint8Array, waypoints?: Waypoints): Work<RangeNetwork> {
     const entries: number[] = [];
-    const columnOf = new Int32Array(unknown.length).map((_, entry) => (unknown[entry] ? entries.push(entry) - 1 : -1));
+    const columnOf = new Int32Array(unknown.length);
+    const hubs = new Set<number>();
+    for (let entry = 0; entry < unknown.length; entry++) {
+      const owner = waypoints?.ties.get(entry);
+      columnOf[entry] = owner === undefined ? (unknown[entry] ? entries.push(entry) - 1 : -1) : columnOf[owner];
+      if (waypoints && (owner !== undefined || entry < STRIDE * waypoints.first)) hubs.add(columnOf[entry]);
+    }
+    hubs.add(columnOf[unknown.length - 1]);
     const rowStart = new Int32Array(graph.edgeCount + 1);
     const columns = new Int32Array((2 * STRIDE + 1) * graph.edgeCount);
     const sources = new Uint8Array(columns.length);
@@ -67,15 +82,16 @@ export class RangeNetwork implements SparseModel {
       rowStart[link + 1] = count;
     }
     yield 60 * graph.edgeCount + 20_000;
-    const equations = yield* SparseNormalEquations.create(entries.length, rowStart, columns.slice(0, count));
-    return new RangeNetwork(graph, columnOf, Int32Array.from(entries), equations, sources);
+    const equations = yield* SparseNormalEquations.create(entries.length, rowStart, columns.slice(0, count), hubs);
+    return new RangeNetwork(graph, columnOf, Int32Array.from(entries), equations, sources, waypoints);
   }
 
-  /** Sets the Jacobian at `state`, and returns the range that each link should read. */
+  /** Sets the Jacobian at `state`, and returns the range that each link should read. Brings tied entries up to date. */
   linearise(state: Float64Array, ranges = new Float64Array(this.graph.edgeCount)): Float64Array {
     const { derivatives, sources } = this;
     const { a, b } = this.graph;
     const { rowStart, coefficients } = this.equations;
+    for (const [entry, owner] of this.waypoints?.ties ?? []) state[entry] = state[owner];
     const [from, to, direction] = [0, 1, 2].map((): Vector3 => [0, 0, 0]);
     for (let link = 0; link < a.length; link++) {
       for (let axis = 0; axis < 3; axis++) {

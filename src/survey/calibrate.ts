@@ -6,6 +6,7 @@ import { listOf } from "../types/text.js";
 import { METRES_PER_TICK } from "../types/units.js";
 import type { DelaySpread } from "./delays.js";
 import { DISTANCE_SPREAD, GOOD_SIGMA, MAX_DILUTION, MAX_SIGMA, SURVEY_SPREAD } from "./parameters.js";
+import type { Posterior } from "./posterior.js";
 import { type Problem, problemOf } from "./problem.js";
 import { partOf, piecesWorthSolving, solvePart } from "./survey.js";
 import type { SurveyInput, SurveyLink, SurveyNote } from "./types.js";
@@ -85,13 +86,13 @@ function estimate(input: SurveyInput, { calibrated = [], same }: CalibrationInpu
       const ids = part.nodes.map((node) => problem.nodes[node].id);
       const held = new Set(indices(ids.length).filter((node) => calibrated.includes(ids[node])));
       const delays: DelaySpread = { shared: held.size > 0 ? 1e-4 : 2 * spread, own: same ? 0 : spread, held };
-      const { state, covariance, noise, ambiguities } = complete(solvePart(problem, part, input, delays));
+      const solved = complete(solvePart(problem, part, input, delays));
+      const { noise, ambiguities } = solved;
       const mostSigma = clamp(
         MAX_DILUTION * Math.sqrt(noise.sigma ** 2 + median(part.sampling)),
         GOOD_SIGMA,
         MAX_SIGMA,
       );
-      const shared = state.length - 1;
       return ids.flatMap((id, node) => {
         if (
           held.has(node) ||
@@ -99,14 +100,19 @@ function estimate(input: SurveyInput, { calibrated = [], same }: CalibrationInpu
           (ambiguities.has(node) && ambiguities.get(node)?.cause !== "mirror")
         )
           return [];
-        const own = STRIDE * node + DELAY;
-        const variance =
-          covariance.between(own, own) + covariance.between(own, shared) + covariance.between(shared, shared) / 4;
-        if (!(variance <= mostSigma ** 2)) return [];
-        const metres = state[own] + state[shared] / 2;
-        return [{ id, metres, ticks: metres / METRES_PER_TICK, sigma: Math.sqrt(variance * noise.inflation) }];
+        const delay = delayOf(solved, node, id);
+        return delay.sigma <= mostSigma * Math.sqrt(noise.inflation) ? [delay] : [];
       });
     });
+}
+
+/** A node's own delay, and half of what all links share. */
+export function delayOf({ state, covariance, noise }: Posterior, node: number, id: string): AntennaDelay {
+  const [own, shared] = [STRIDE * node + DELAY, state.length - 1];
+  const variance =
+    covariance.between(own, own) + covariance.between(own, shared) + covariance.between(shared, shared) / 4;
+  const metres = state[own] + state[shared] / 2;
+  return { id, metres, ticks: metres / METRES_PER_TICK, sigma: Math.sqrt(variance * noise.inflation) };
 }
 
 function whyUndetermined(ids: string[], input: CalibrationInput, excesses: readonly SurveyLink[]): SurveyNote[] {

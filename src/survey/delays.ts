@@ -1,5 +1,5 @@
 import type { NetworkCovariance } from "../bounds/nodes/covariance.js";
-import { DELAY, type RangeNetwork, STRIDE } from "../models/range-network.js";
+import { DELAY, linkDelay, type RangeNetwork, STRIDE } from "../models/range-network.js";
 import type { Network } from "./network.js";
 import { LARGE_NETWORK, OWN_PRIOR_NODES, SHARED_PER_BIAS, SIGNIFICANT, USUAL_OWN } from "./parameters.js";
 
@@ -28,11 +28,22 @@ export function withDelays(network: Network, { own, held }: DelaySpread): Uint8A
   return unknown.fill(1, -1);
 }
 
-/** The information that the spread gives on each unknown. */
-export function delayPrior({ entryOf, columnOf }: RangeNetwork, { shared, own }: DelaySpread): Float64Array {
+/** The same network, with the delays of `state` taken off its ranges. */
+export function withoutDelays<Kind extends Network>(network: Kind, state: Float64Array): Kind {
+  const { a, b } = network.graph;
+  return { ...network, measured: network.measured.map((range, link) => range - linkDelay(state, a[link], b[link])) };
+}
+
+/** The information on each unknown before any range: on the delays by their spread, and on the heights. */
+export function priorOf(
+  { heightPrior }: Network,
+  { entryOf, columnOf }: RangeNetwork,
+  spread: DelaySpread,
+): Float64Array {
   return Float64Array.from(entryOf, (entry) => {
-    if (entry === columnOf.length - 1) return shared ** -2;
-    return entry % STRIDE === DELAY ? own ** -2 : 0;
+    if (entry === columnOf.length - 1) return spread.shared ** -2;
+    if (entry % STRIDE === DELAY) return spread.own ** -2;
+    return entry % STRIDE === 2 && heightPrior ? heightPrior[Math.floor(entry / STRIDE)] : 0;
   });
 }
 
@@ -51,7 +62,8 @@ export function learnDelays(
   const shared = Math.max(expected.shared, isReal ? offset : 0);
   if (now.own === 0) return { shared, own: 0 };
   let [squares, count] = [OWN_PRIOR_NODES * expected.own ** 2, OWN_PRIOR_NODES];
-  for (let entry = DELAY; entry < last; entry += STRIDE) {
+  for (const entry of covariance.model.entryOf) {
+    if (entry % STRIDE !== DELAY) continue;
     squares += state[entry] ** 2;
     count += 1 - covariance.between(entry, entry) / now.own ** 2;
   }

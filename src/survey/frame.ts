@@ -75,9 +75,9 @@ export function transform(state: Float64Array, motion: RigidTransform): void {
   }
 }
 
-/** A network with any known height may only be turned about the vertical. */
+/** A network with any known height, or with a walk, may only be turned about the vertical. */
 function turnableAxes(network: Network): 2 | 3 {
-  return indices(network.graph.size).every((node) => unknownAxes(network, node) === 3) ? 3 : 2;
+  return !network.waypoints && indices(network.graph.size).every((node) => unknownAxes(network, node) === 3) ? 3 : 2;
 }
 
 /** Lays a map without anchors over other positions of its nodes. A few nodes that have moved do not drag it along. */
@@ -102,7 +102,7 @@ export function layOver(network: Network, state: Float64Array, targets: Readonly
 /** Puts the first node at the origin, the second along x, and the one farthest from that axis at a positive y. */
 export function standardFrame(network: Network, state: Float64Array): void {
   const axes = turnableAxes(network);
-  const points = indices(network.graph.size).map((node) => pointOf(state, node, axes));
+  const points = indices(network.waypoints?.first ?? network.graph.size).map((node) => pointOf(state, node, axes));
   const apart = (a: number, b: number): number => Math.sqrt(squaredDistance(points[a], points[b]));
   const farthest = (score: (node: number) => number): number =>
     indices(points.length).reduce((best, node) => (score(node) > score(best) ? node : best));

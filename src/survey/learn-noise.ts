@@ -78,9 +78,10 @@ function learnSigma(
     loss.cost(link, ranges[link], variances[link]);
     const share = noise.sigma ** 2 / (loss.variance(link) + variances[link]);
     const square = (share * (network.measured[link] - ranges[link])) ** 2;
-    spare += loss.clear * share;
-    squares += loss.clear * square;
-    lostInformation += (loss.clear * (1 - loss.clear) * (square / noise.sigma ** 2 - share) ** 2) / 2;
+    const count = loss.clear * (network.powers?.[link] ?? 1);
+    spare += count * share;
+    squares += count * square;
+    lostInformation += (count * (1 - loss.clear) * (square / noise.sigma ** 2 - share) ** 2) / 2;
   }
   // Not knowing which links are clear costs some of the information on sigma (Louis, 1982).
   const kept = spare > 0 ? Math.max(1 - lostInformation / spare, 0.25) : 1;

@@ -37,3 +37,26 @@ export class MixtureLoss extends NlosLikelihood implements Loss {
     return -Math.log(this.density(noise, network.measured[link] - range, variance, share));
   }
 }
+
+/** A loss whose rows each count for their power. */
+export class TemperedLoss implements Loss {
+  slope = 0;
+  weight = 0;
+
+  constructor(
+    private readonly whole: Loss,
+    private readonly powers: Float64Array,
+  ) {}
+
+  cost(row: number, predicted: number): number {
+    const cost = this.whole.cost(row, predicted);
+    this.slope = this.powers[row] * this.whole.slope;
+    this.weight = this.powers[row] * this.whole.weight;
+    return this.powers[row] * cost;
+  }
+}
+
+/** For each link, a value times the link's power. */
+export function tempered({ powers }: Network, values: Float64Array): Float64Array {
+  return powers ? values.map((value, link) => value * powers[link]) : values;
+}

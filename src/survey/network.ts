@@ -1,5 +1,5 @@
 import { Graph, indices } from "../math/graph.js";
-import { STRIDE, stateLength } from "../models/range-network.js";
+import { STRIDE, stateLength, type Waypoints } from "../models/range-network.js";
 
 /** Nodes and one range for each link, by index. */
 export interface Network {
@@ -14,6 +14,11 @@ export interface Network {
   readonly sampling: Float64Array;
   /** What the boards say of each link that hints at an obstacle. */
   readonly cues?: readonly (readonly number[])[];
+  readonly waypoints?: Waypoints;
+  /** For each node, the information that its height is near that in `given`, 1/m². */
+  readonly heightPrior?: Float64Array;
+  /** The power of each link's likelihood: below 1 for one of several links that share their error. */
+  readonly powers?: Float64Array;
 }
 
 /** A network cut from a larger one, with the indices that its nodes and links have there. */

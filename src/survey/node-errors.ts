@@ -4,8 +4,8 @@ import { ROW_COST } from "../math/sparse/minimise.js";
 import { mean } from "../math/statistics.js";
 import type { Work } from "../math/work.js";
 import { pointOf, STRIDE, separation } from "../models/range-network.js";
-import { delayPrior } from "./delays.js";
-import { MixtureLoss } from "./link-noise.js";
+import { priorOf } from "./delays.js";
+import { MixtureLoss, tempered } from "./link-noise.js";
 import type { Network } from "./network.js";
 import type { Fit, Posterior } from "./posterior.js";
 
@@ -26,10 +26,10 @@ export function* withNodeCovariances(network: Network, fit: Fit, datum?: (node: 
   yield 4 * ROW_COST * network.graph.edgeCount;
   const excess = excessWeights(network, fit);
   if (excess.some((weight) => weight > 0)) {
-    for (const [link, weight] of excess.entries()) links.weights[link] -= STEP * weight;
-    const prior = delayPrior(covariance.model, delays);
+    const weights = links.weights.map((weight, link) => weight - STEP * excess[link]);
+    const prior = priorOf(network, covariance.model, delays);
     // This takes over the factor, and is as good as the old one for any other use.
-    covariance = yield* NetworkCovariance.at(covariance.model, state, links.weights, { prior, datum });
+    covariance = yield* NetworkCovariance.at(covariance.model, state, tempered(network, weights), { prior, datum });
     for (const node of nodes) {
       const block = covariance.ofNode(node, 3);
       blocks[node] = blocks[node].map((row, i) => row.map((value, j) => value + (block[i][j] - value) / STEP));
@@ -46,14 +46,16 @@ export function* withNodeCovariances(network: Network, fit: Fit, datum?: (node: 
  * An excess below sigma cannot be told from noise, so the model only assumes how common it is: links may read long by
  * b · sigma unseen. Spread over the site by length, that swells the map. On one side of a node, it shifts the node.
  */
-function hiddenExcess({ graph }: Network, { noise, links, covariance, state }: Fit): (node: number) => number[][] {
+function hiddenExcess(network: Network, { noise, links, covariance, state }: Fit): (node: number) => number[][] {
+  const { graph } = network;
   const { linkShares, sigma } = noise;
   const lengths = links.weights.map((_, link) => separation(state, graph.a[link], graph.b[link]));
   const stretch = (sigma * mean(linkShares ?? [0])) / (mean(lengths) + sigma);
   const { equations, entryOf } = covariance.model;
   const pulls = lengths.map((length, link) => links.weights[link] * stretch * length);
   const swell = new Float64Array(state.length);
-  for (const [i, step] of covariance.times(equations.transposeTimes(pulls)).entries()) swell[entryOf[i]] = step;
+  for (const [i, step] of covariance.times(equations.transposeTimes(tempered(network, pulls))).entries())
+    swell[entryOf[i]] = step;
   return (node) => {
     const shift = sigma * mean(Array.from(graph.edges(node), (link) => linkShares?.[link] ?? 0));
     const moved = pointOf(swell, node);
@@ -73,10 +75,14 @@ function excessWeights(network: Network, { noise, predictions, links }: Fit): Fl
   });
 }
 
+/** The mean length of a node's links. */
+export function reachOf({ graph }: Network, state: Float64Array, node: number): number {
+  return mean(Array.from(graph.neighbours(node), (other) => separation(state, node, other)));
+}
+
 /** A node in line with its neighbours has no linear bound across the line, yet is not farther off than its links are long. */
 function withinReach(network: Network, { noise, state }: Fit, node: number, block: number[][]): number[][] {
-  const reach =
-    mean(Array.from(network.graph.neighbours(node), (other) => separation(state, node, other))) + noise.sigma;
+  const reach = reachOf(network, state, node) + noise.sigma;
   const kept = Math.min(reach ** 2 / (noise.inflation * (block[0][0] + block[1][1] + block[2][2])), 1);
   const floor = 1e-10 + (1 - kept) * noise.sigma ** 2;
   return block.map((row, i) => row.map((value, j) => noise.inflation * (kept * value + (i === j ? floor : 0))));

@@ -1,9 +1,11 @@
 import { intersections } from "../math/intersections.js";
 import { type DenseFit, type DenseModel, evaluate, minimise } from "../math/least-squares.js";
 import { type Loss, RowsLoss } from "../math/loss.js";
+import { Mirror } from "../math/mirror.js";
 import type { Random } from "../math/random.js";
-import { squaredDistance } from "../math/rigid-fit.js";
+import { centroid, squaredDistance } from "../math/rigid-fit.js";
 import { ROW_COST } from "../math/sparse/minimise.js";
+import { median } from "../math/statistics.js";
 import { PointModel } from "../models/point-model.js";
 import { RANGE } from "../models/range.js";
 import { pointOf, STRIDE, separation } from "../models/range-network.js";
@@ -59,6 +61,19 @@ export class OneNode {
   mirrored(): Spot {
     const neighbours = this.links.map((link) => this.network.graph.otherEnd(link, this.node));
     return this.judge(mirrorThrough(this.state, neighbours, this.axes).imageOf(this.state, STRIDE * this.node));
+  }
+
+  /** The better of the minima on either side of its neighbours. Quicker than `spots`, and less robust. */
+  located(): Spot {
+    const { network, state, node, links } = this;
+    const neighbours = links.map((link) => pointOf(state, network.graph.otherEnd(link, node)));
+    const [[x, y], { normal }] = [centroid(neighbours), Mirror.through(neighbours, 2)];
+    const reach = median(links.map((link) => network.measured[link])) / 2;
+    const [one, other] = [reach, -reach].map((side) => {
+      const point = [x + side * normal[0], y + side * normal[1], state[STRIDE * node + 2]];
+      return this.settle(this.settle({ point, cost: Infinity }));
+    });
+    return other.cost < one.cost ? other : one;
   }
 
   /** The minima of the cost near the crossings of its ranges, best first. */

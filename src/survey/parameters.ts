@@ -23,9 +23,12 @@ export const SHARED_PER_BIAS = 2;
 /** m. Boards of one make differ by about this, however poor the site is. Larger delays are worth a word. */
 export const USUAL_OWN = 0.04;
 /** How many nodes' worth that belief counts for. */
-export const OWN_PRIOR_NODES = 2;
+export const OWN_PRIOR_NODES = 1;
 /** A difference of this many sigmas is real. */
 export const SIGNIFICANT = 3;
+
+/** m. Boards whose antenna delays are left at zero read about 154 m long, and few real links are as long as this. */
+export const GROSS_OFFSET = 100;
 
 // The posterior
 

@@ -5,9 +5,9 @@ import { minimiseSparse, ROW_COST } from "../math/sparse/minimise.js";
 import { clamp } from "../math/statistics.js";
 import type { Work } from "../math/work.js";
 import { RangeNetwork, STRIDE, separation } from "../models/range-network.js";
-import { type DelaySpread, delayPrior, expectedDelays, learnDelays, ownDelaysShow, withDelays } from "./delays.js";
+import { type DelaySpread, expectedDelays, learnDelays, ownDelaysShow, priorOf, withDelays } from "./delays.js";
 import { type LearntNoise, learnNoise, type Predictions, type SigmaPrior } from "./learn-noise.js";
-import { MixtureLoss, type NoiseModel } from "./link-noise.js";
+import { MixtureLoss, type NoiseModel, tempered } from "./link-noise.js";
 import type { Network } from "./network.js";
 import { withNodeCovariances } from "./node-errors.js";
 import { EP_DAMPING, EP_SETTLED, LARGE_NETWORK, MAX_LEVERAGE, MAX_ROUNDS, TOLERANCE } from "./parameters.js";
@@ -18,6 +18,8 @@ export interface PosteriorOptions {
   explained: number;
   /** Fit delays of this spread, in place of learning it. */
   delays?: DelaySpread;
+  /** The spread of the delays to expect, in place of one that goes by sigma. */
+  usualDelays?: DelaySpread;
   /** The least spread of the shared offset, m. */
   leastOffset?: number;
   datum?: (node: number) => boolean;
@@ -53,27 +55,38 @@ export function* fitPosterior(
 ): Work<Posterior> {
   const state = start.slice();
   const expected = ({ sigma }: NoiseModel): DelaySpread => {
-    const { shared, own } = expectedDelays(network, Math.sqrt(Math.max(sigma ** 2 - options.explained ** 2, 0)), sigma);
+    const { shared, own } =
+      options.usualDelays ??
+      expectedDelays(network, Math.sqrt(Math.max(sigma ** 2 - options.explained ** 2, 0)), sigma);
     return { shared: Math.max(shared, options.leastOffset ?? 0), own };
   };
   let noise: LearntNoise = { ...startNoise, inflation: 1 };
   let delays = options.delays ?? expected(noise);
-  let model = yield* RangeNetwork.create(network.graph, withDelays(network, delays));
+  let model = yield* RangeNetwork.create(network.graph, withDelays(network, delays), network.waypoints);
   let ranges = model.linearise(state);
   const links = gaussiansAt(ranges, new MixtureLoss(network, noise));
   for (let round = 0, change = Infinity, isFactored = false; ; round++) {
-    const prior = delayPrior(model, delays);
-    yield* minimiseSparse(model, state, links, { tolerance: TOLERANCE / 10, prior, isFactored });
-    const covariance = yield* NetworkCovariance.at(model, state, links.weights, { prior, datum: options.datum });
+    const prior = priorOf(network, model, delays);
+    const loss = new SquareLoss(links.targets, tempered(network, links.weights));
+    yield* minimiseSparse(model, state, loss, {
+      tolerance: TOLERANCE / 10,
+      prior,
+      priorMean: network.given,
+      isFactored,
+    });
+    const covariance = yield* NetworkCovariance.at(model, state, loss.weights, { prior, datum: options.datum });
     const before = ranges;
     ranges = model.linearise(state);
     const variances = model.equations.rowVariances();
-    const stretches = expectedStretches(covariance, state, variances, noise.sigma);
-    const predictions = leaveOneOut(ranges, variances, stretches, links);
+    const stretches = tempered(network, expectedStretches(covariance, state, variances, noise.sigma));
+    const predictions = leaveOneOut(ranges, tempered(network, variances), stretches, links);
     const moved = ranges.reduce((total, range, link) => total + links.weights[link] * (range - before[link]) ** 2, 0);
     change = Math.max(change, Math.sqrt(moved / ranges.length));
     yield ROW_COST * ranges.length;
-    if (change < EP_SETTLED * Math.max(network.graph.size / LARGE_NETWORK, 1) || round === MAX_ROUNDS) {
+    if (
+      change < EP_SETTLED * Math.max((network.waypoints?.first ?? network.graph.size) / LARGE_NETWORK, 1) ||
+      round === MAX_ROUNDS
+    ) {
       return yield* withNodeCovariances(
         network,
         { state, covariance, noise, predictions, links, delays },
@@ -93,7 +106,7 @@ export function* fitPosterior(
     const pulls = ranges.map((range, link) => links.weights[link] * (links.targets[link] - range));
     if (delays.own === 0 && round > 0 && ownDelaysShow(network, pulls)) {
       [delays, change, isFactored] = [{ ...delays, own: noise.sigma / 2 }, Infinity, false];
-      model = yield* RangeNetwork.create(network.graph, withDelays(network, delays));
+      model = yield* RangeNetwork.create(network.graph, withDelays(network, delays), network.waypoints);
     }
     matchMoments(network, links, predictions, stretches, new MixtureLoss(network, noise));
     yield 2 * ROW_COST * ranges.length;

@@ -89,7 +89,7 @@ export function unconfirmedNodes(network: Network, [best, ...others]: readonly C
 }
 
 /** Wary of long ranges from the first, since the shares are not known yet. */
-function searchNoise(sigma: number): NoiseModel {
+export function searchNoise(sigma: number): NoiseModel {
   return { sigma, blockedShare: 0.15, blockedExcess: Math.max(4 * sigma, 0.8), outlierShare: 0.02 };
 }
 

@@ -3,9 +3,10 @@ import type { Point } from "../math/rigid-fit.js";
 import { minimiseSparse } from "../math/sparse/minimise.js";
 import { median } from "../math/statistics.js";
 import type { Work } from "../math/work.js";
-import { DELAY, linkDelay, pointOf, RangeNetwork, STRIDE } from "../models/range-network.js";
+import { DELAY, pointOf, RangeNetwork, STRIDE } from "../models/range-network.js";
 import type { Area } from "../types/geometry.js";
 import { type Ambiguity, ambiguitiesOf } from "./ambiguities.js";
+import { withoutDelays } from "./delays.js";
 import { layOver, standardFrame } from "./frame.js";
 import { explore, type Hypothesis, wholeMapMirrored } from "./hypotheses.js";
 import { MixtureLoss } from "./link-noise.js";
@@ -97,8 +98,7 @@ function* challenge(
   random: Random,
 ): Work<{ gain: number; hypotheses: Hypothesis[]; peak: Float64Array }> {
   const { graph } = network;
-  const measured = network.measured.map((range, link) => range - linkDelay(state, graph.a[link], graph.b[link]));
-  const corrected = { ...network, measured };
+  const corrected = withoutDelays(network, state);
   const loss = new MixtureLoss(corrected, { ...noise, sigma: noise.sigma * Math.sqrt(noise.inflation) });
   const free = freeNodesOf(network);
   const pointsOf = (source: Float64Array): Map<number, Point> =>

@@ -18,6 +18,7 @@ import {
   unknownAxes,
 } from "./network.js";
 import { Notes } from "./notes.js";
+import { GROSS_OFFSET } from "./parameters.js";
 import { type Piece, rigidPieces } from "./pieces.js";
 import { type Problem, problemOf } from "./problem.js";
 import { type SolvedPiece, solvePiece } from "./solve-piece.js";
@@ -106,12 +107,12 @@ export function* solvePart(
 function grossOffset(part: Network): number {
   const { graph, measured, given } = part;
   const [shortest, longest] = [quantile(measured, 0.05), quantile(measured, 0.95)];
-  if (shortest < 100) return 0;
+  if (shortest < GROSS_OFFSET) return 0;
   const known = indices(graph.edgeCount).filter(
     (link) => isAnchor(part, graph.a[link]) && isAnchor(part, graph.b[link]),
   );
   const excess = median(known.map((link) => measured[link] - separation(given, graph.a[link], graph.b[link])));
-  if (known.length > 0) return excess > 100 ? excess : 0;
+  if (known.length > 0) return excess > GROSS_OFFSET ? excess : 0;
   return graph.edgeCount > 2 * graph.size - 1 && longest < 1.4 * shortest ? shortest - (longest - shortest) / 3 : 0;
 }
 
@@ -174,7 +175,7 @@ function* nodesOf(
   return nodes;
 }
 
-function anchorAt(id: string, position: Readonly<Vector3>, piece: number): SurveyedNode {
+export function anchorAt(id: string, position: Readonly<Vector3>, piece: number): SurveyedNode {
   return {
     id,
     position: [...position],

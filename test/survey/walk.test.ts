@@ -59,5 +59,5 @@ test("calibrate saves the delays of a walk, and says that the tag's is not told"
 test("the log of a long walk stays bounded", () => {
   const log = new WalkLog();
   for (const range of walkScene({ rateHz: 1 }).ranges(3000)) log.add(range);
-  expect(log.walk().get("T0").length).toBeLessThanOrEqual(32 * 9 * 6);
+  expect(log.walk().get("T0").length).toBeLessThanOrEqual(40 * 9 * 6);
 });

@@ -21,7 +21,8 @@ export function freeMotions(model: RangeNetwork, state: Float64Array, datum: Flo
       [0, 0, 1, y, -x, 0],
     ];
     velocities.forEach((velocity, axis) => {
-      const column = model.columnOf[STRIDE * node + axis];
+      // A walk is level, or its heights have a prior.
+      const column = axis === 2 && model.waypoints ? -1 : model.columnOf[STRIDE * node + axis];
       for (let i = 0; i < 6; i++) {
         if (column >= 0) basis[i][column] = velocity[i];
         else for (let j = 0; j < 6; j++) gram.set(i, j, gram.get(i, j) + velocity[i] * velocity[j]);

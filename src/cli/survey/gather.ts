@@ -3,7 +3,7 @@ import { Ranging } from "../../ranging/ranging.js";
 import { LinkHistories } from "../../survey/live/link-histories.js";
 import { Roster } from "../../survey/live/roster.js";
 import type { SurveyInput, SurveyNode } from "../../survey/types.js";
-import type { WalkInput } from "../../survey/walk/layout.js";
+import type { WalkInput } from "../../survey/walk/network.js";
 import { UwbdError } from "../../types/errors.js";
 import { LIMITS } from "../../types/limits.js";
 import type { RangeObservation } from "../../types/observations.js";

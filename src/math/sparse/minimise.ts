@@ -15,8 +15,9 @@ export interface SparseModel {
 export interface SparseOptions {
   /** Stop when the cost can fall by less than this for each unknown. 0.5 is an error of one sigma in each. */
   tolerance: number;
-  /** Information that pulls each unknown towards zero. */
+  /** Information that pulls each unknown towards zero, or towards its value in the state `priorMean`. */
   prior?: Float64Array;
+  priorMean?: Float64Array;
   /** The model holds a factor from close by, which will do to begin with. */
   isFactored?: boolean;
 }
@@ -56,7 +57,7 @@ export function* minimiseSparse(
   const { equations, entryOf } = model;
   const prior = options.prior ?? new Float64Array(entryOf.length);
   const evaluationCost = ROW_COST * (equations.rowStart.length - 1) + 5000;
-  let here = evaluate(model, state, loss, prior);
+  let here = evaluate(model, state, loss, options);
   let damping = FIRST_DAMPING;
   search: for (let round = 0; round < MOST_FACTORS; round++) {
     if (round > 0 || !options.isFactored) {
@@ -73,7 +74,7 @@ export function* minimiseSparse(
       if (!(promised / 2 > options.tolerance * entryOf.length)) break search;
       let there = here;
       for (length = 1; length > 1e-3; length /= 4) {
-        there = evaluate(model, moved(here.state, entryOf, step, length), loss, prior);
+        there = evaluate(model, moved(here.state, entryOf, step, length), loss, options);
         yield evaluationCost;
         if (there.cost < here.cost - 0.01 * length * promised) break;
       }
@@ -92,7 +93,12 @@ export function* minimiseSparse(
   return here.cost;
 }
 
-function evaluate(model: SparseModel, state: Float64Array, loss: Loss, prior: Float64Array): Evaluation {
+function evaluate(
+  model: SparseModel,
+  state: Float64Array,
+  loss: Loss,
+  { prior, priorMean }: SparseOptions,
+): Evaluation {
   const slopes = model.linearise(state);
   const weights = new Float64Array(slopes.length);
   let cost = 0;
@@ -102,8 +108,8 @@ function evaluate(model: SparseModel, state: Float64Array, loss: Loss, prior: Fl
     weights[row] = loss.weight;
   }
   const gradient = model.equations.transposeTimes(slopes);
-  for (let i = 0; i < gradient.length; i++) {
-    const value = state[model.entryOf[i]];
+  for (let i = 0; prior && i < gradient.length; i++) {
+    const value = state[model.entryOf[i]] - (priorMean ? priorMean[model.entryOf[i]] : 0);
     gradient[i] += prior[i] * value;
     cost += 0.5 * prior[i] * value * value;
   }

@@ -1,5 +1,5 @@
 import type { Random } from "../../math/random.js";
-import type { Vector3 } from "../../types/geometry.js";
+import { distance, type Vector3 } from "../../types/geometry.js";
 import { type Path, stopAndGo, wander } from "../scenarios/paths.js";
 import { corners, type RangeOptions, RangeScene } from "../scenarios/ranges.js";
 import type { Scenario } from "./scenario.js";
@@ -12,34 +12,73 @@ const within =
   (random: Random): Path =>
     wander(random, [5, 4, 1], reach, 1);
 
-export const WALK_CASES: Record<string, RangeOptions & { seconds?: number; known?: number }> = {
+interface WalkOptions extends RangeOptions {
+  seconds?: number;
+  /** How many anchors have a position in the site file, and whether the others have a height. */
+  known?: number;
+  givesAnchorHeights?: boolean;
+  /** What a tag at some place reads in addition from an anchor; NaN if it does not hear it. */
+  extra?: (tag: Vector3, anchor: Vector3) => number;
+}
+
+function nearestFour(tag: Vector3, anchor: Vector3): number {
+  return SIX.filter((other) => distance(tag, other) < distance(tag, anchor)).length < 4 ? 0 : Number.NaN;
+}
+
+/** A wall along x = 6.5 with a door in the middle. It adds 0.25 m, and more at a slant. */
+function wall([x, y]: Vector3, [toX, toY]: Vector3): number {
+  const share = (6.5 - x) / (toX - x);
+  const crosses = share > 0 && share < 1 && Math.abs(y + share * (toY - y) - 4) > 0.6;
+  return crosses ? 0.25 * Math.min(Math.hypot(1, (toY - y) / (toX - x)), 2) : 0;
+}
+
+function throughTheDoor(random: Random): Path {
+  const path = wander(random, [5, 4, 1], [4.5, 3.5, 0], 0.8);
+  return (t) => {
+    const [x, y, z] = path(t);
+    return [x, 4 + (y - 4) * Math.tanh(0.1 + ((x - 6.5) / 1.5) ** 2), z];
+  };
+}
+
+export const WALK_CASES: Record<string, WalkOptions> = {
   room: {},
   "three-known": { known: 3 },
   uncalibrated: { delays: 0.15 },
+  "no-multipath": { extra: nearestFour, delays: 0.12, multipath: 0, powerBias: 0, seconds: 120 },
   "people-in-the-way": { blockedTime: 0.2, outliers: 0.02 },
   shelves: { blockedFloor: 0.25 },
+  "shelves-with-powers": { blockedFloor: 0.25, powerScale: 1 },
+  wall: { extra: wall, path: throughTheDoor, seconds: 120 },
   "three-anchors": { anchors: SIX.slice(0, 3) },
+  "four-at-a-time": { extra: nearestFour, delays: 0.1 },
   "one-round-a-second": { rateHz: 1, seconds: 180 },
   "no-height": { givesHeight: false },
+  "no-heights-at-all": {
+    anchors: SIX.map(([x, y], k): Vector3 => [x, y, [2.9, 0.8, 2.2, 1.5, 3.4, 2.4][k]]),
+    givesHeight: false,
+    givesAnchorHeights: false,
+  },
   hall: {
     anchors: HALL,
     reach: 11,
     path: (random) => stopAndGo(random, [18, 4, 1], [19, 4, 0], 1.4, 0.5),
     seconds: 240,
   },
+  "too-short": { seconds: 15 },
   "too-straight": { path: within([4, 0.02, 0]) },
   "too-small": { path: within([0.6, 0.6, 0]) },
 };
 
-/** Tags range to anchors that never range to each other. The site gives heights, and the first `known` positions. */
-export function walkScene({ known = 0, ...options }: RangeOptions & { known?: number }): RangeScene {
+/** Tags range to anchors that never range to each other. */
+export function walkScene({ known = 0, givesAnchorHeights = true, extra, ...options }: WalkOptions): RangeScene {
   const { anchors = SIX } = options;
-  const sought = anchors.map(([, , height], k) => [`A${k}`, { fixed: true, height }]).slice(known);
-  const scene = new RangeScene({
+  const sought = anchors.map(([, , height], k) => [`A${k}`, { fixed: true, ...(givesAnchorHeights && { height }) }]);
+  const scene: RangeScene = new RangeScene({
     path: within([4.5, 3.5, 0]),
+    spoil: ({ t, b, d }) => d + (extra?.(scene.paths[0](t), anchors[Number(b.slice(1))]) ?? 0) || undefined,
     ...options,
     anchors,
-    site: { nodes: Object.fromEntries(sought) },
+    site: { nodes: Object.fromEntries(sought.slice(known)) },
   });
   for (const node of scene.truth.nodes.slice(known, anchors.length)) node.role = "fixed";
   return scene;

@@ -1,37 +1,40 @@
-import { minimise } from "../../math/least-squares.js";
-import { Mirror } from "../../math/mirror.js";
-import { centroid } from "../../math/rigid-fit.js";
-import { mean, median } from "../../math/statistics.js";
+import { clamp, mean, median } from "../../math/statistics.js";
 import type { Work } from "../../math/work.js";
-import { KNOT_SECONDS } from "../../models/path/parameters.js";
-import { indexAt, stretchesOf } from "../../models/path/path-fit.js";
-import { RowLoss, Spread } from "../../models/path/spread.js";
-import { PointModel } from "../../models/point-model.js";
-import { RANGE } from "../../models/range.js";
-import type { Vector3 } from "../../types/geometry.js";
 import type { RangeObservation } from "../../types/observations.js";
-import { SEARCH } from "./parameters.js";
+import { EPOCH_SECONDS, GAP_SECONDS, WAYPOINTS_PER_NODE } from "./parameters.js";
 import type { Walk } from "./walk-log.js";
 
 /** A tag's ranges to three or more nodes, brought to one time. */
 export interface Epoch {
   readonly tag: string;
   readonly t: number;
-  readonly ranges: ReadonlyMap<string, number>;
+  readonly ranges: ReadonlyMap<string, RangeObservation>;
 }
 
 /** By tag, and in the order of time. */
 export function* epochsOf(walk: Walk): Work<Epoch[]> {
   const epochs: Epoch[] = [];
   for (const [tag, all] of walk) {
-    const times: { t: number; ranges: Map<string, number> }[] = [];
+    const times: { t: number; ranges: Map<string, RangeObservation> }[] = [];
     for (const { t } of all)
-      if (!(t - times[times.length - 1]?.t < 2 * KNOT_SECONDS)) times.push({ t, ranges: new Map() });
+      if (!(t - times[times.length - 1]?.t < EPOCH_SECONDS)) times.push({ t, ranges: new Map() });
     for (const node of new Set(all.map(({ b }) => b))) {
-      for (const series of stretchesOf(all.filter(({ b }) => b === node))) {
-        const end = indexAt(times, series[series.length - 1].t + KNOT_SECONDS / 2);
-        for (const { t, ranges } of times.slice(indexAt(times, series[0].t - KNOT_SECONDS / 2), end))
-          ranges.set(node, rangeAt(series, t));
+      const series = all.filter(({ b }) => b === node);
+      // Running medians of three pass over a lone outlier.
+      const cleaned = series.map((range, i) =>
+        series[i + 1]?.t - series[i - 1]?.t <= GAP_SECONDS
+          ? {
+              ...range,
+              d: clamp(range.d, Math.min(series[i - 1].d, series[i + 1].d), Math.max(series[i - 1].d, series[i + 1].d)),
+            }
+          : range,
+      );
+      let [from, to] = [0, 0];
+      for (const { t, ranges } of times) {
+        while (cleaned[from]?.t < t - EPOCH_SECONDS / 2) from++;
+        while (cleaned[to]?.t < t + EPOCH_SECONDS / 2) to++;
+        const range = rangeAt(cleaned.slice(Math.max(from - 1, 0), to + 1), t);
+        if (range) ranges.set(node, range);
       }
       yield 100 * all.length + 2000 * times.length;
     }
@@ -40,15 +43,20 @@ export function* epochsOf(walk: Walk): Work<Epoch[]> {
   return epochs;
 }
 
-/** Between running medians of three, which pass over a lone outlier. */
-function rangeAt(series: readonly RangeObservation[], t: number): number {
-  const next = Math.min(indexAt(series, t), series.length - 1);
-  const before = Math.max(next - 1, 0);
-  const [from, to] = [before, next].map((i) =>
-    i > 0 && i + 1 < series.length ? median([series[i - 1].d, series[i].d, series[i + 1].d]) : series[i].d,
+/** On the line that fits the ranges of the epoch. Of a slow link, those on both sides of `t`, or else one close to it. */
+function rangeAt(around: readonly RangeObservation[], t: number): RangeObservation | undefined {
+  const next = around.findIndex((range) => range.t >= t);
+  const [before, after] = [around[(next < 0 ? around.length : next) - 1], around[next]];
+  const nearer = !after || t - before?.t < after.t - t ? before : after;
+  if (!(after?.t - before?.t <= GAP_SECONDS)) return Math.abs(nearer.t - t) < EPOCH_SECONDS / 4 ? nearer : undefined;
+  const used = around.filter(
+    (range) => range === before || range === after || Math.abs(range.t - t) <= EPOCH_SECONDS / 2,
   );
-  const span = series[next].t - series[before].t;
-  return span > 0 ? from + Math.min((t - series[before].t) / span, 1) * (to - from) : to;
+  const [meanT, meanD] = [mean(used.map((range) => range.t)), mean(used.map(({ d }) => d))];
+  const slope =
+    mean(used.map((range) => (range.t - meanT) * (range.d - meanD))) /
+    mean(used.map((range) => (range.t - meanT) ** 2));
+  return { ...nearer, d: meanD + slope * (t - meanT) };
 }
 
 /** A few epochs for each node, spread evenly over the distance walked while it was heard. The rarest node picks first. */
@@ -56,7 +64,7 @@ export function spreadOut(epochs: readonly Epoch[], nodes: readonly string[]): E
   const chosen = new Set<Epoch>();
   const heard = nodes.map((node) => epochs.filter(({ ranges }) => ranges.has(node)));
   for (const all of heard.sort((one, other) => one.length - other.length)) {
-    const wanted = SEARCH.epochsPerNode - all.filter((epoch) => chosen.has(epoch)).length;
+    const wanted = WAYPOINTS_PER_NODE - all.filter((epoch) => chosen.has(epoch)).length;
     const steps = all.map((epoch, i) => (i > 0 ? stepBetween(all[i - 1], epoch) : 0));
     const stride = (mean(steps) * steps.length) / wanted;
     let travel = stride / 2;
@@ -71,27 +79,6 @@ export function spreadOut(epochs: readonly Epoch[], nodes: readonly string[]): E
 }
 
 function stepBetween(one: Epoch, other: Epoch): number {
-  const changes = [...one.ranges].flatMap(([node, d]) => Math.abs((other.ranges.get(node) ?? NaN) - d) || []);
+  const changes = [...one.ranges].flatMap(([node, { d }]) => Math.abs((other.ranges.get(node)?.d ?? NaN) - d) || []);
   return Math.min(median(changes) || 0, 1) + 1e-3;
-}
-
-/** The operations in one `locate`. */
-export const LOCATE_COST = 40_000;
-const SPREAD = new Spread({ usual: SEARCH.sigma });
-
-/** The point with these ranges: the better of the minima on either side of the nodes. `z` is kept unless `isFree`. */
-export function locate(nodes: readonly Vector3[], ranges: readonly number[], z: number, isFree: boolean): Vector3 {
-  const geometry = nodes.map((node) => ({ model: RANGE, nodes: [node] }));
-  const model = new PointModel(geometry, isFree ? undefined : z);
-  const loss = new RowLoss(
-    ranges.map((target) => ({ target, shape: "student", spread: SPREAD, scale: 1, power: 1, freedom: 1 })),
-  );
-  const [[x, y], { normal }] = [centroid(nodes), Mirror.through(nodes, 2)];
-  const [one, other] = [0.5, -0.5].map((side) => {
-    const reach = side * median(ranges);
-    const start = [x + reach * normal[0], y + reach * normal[1], z].slice(0, isFree ? 3 : 2);
-    return minimise(model, loss, start, { maxSteps: 20, tolerance: 0.01 });
-  });
-  const best = other.cost < one.cost ? other.x : one.x;
-  return [best[0], best[1], best[2] ?? z];
 }

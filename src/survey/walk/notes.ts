@@ -1,6 +1,6 @@
 import { largestVariance } from "../../math/covariance2.js";
 import { scatterOf } from "../../math/mirror.js";
-import type { Vector3 } from "../../types/geometry.js";
+import type { Point } from "../../math/rigid-fit.js";
 import { listOf } from "../../types/text.js";
 import type { SurveyNote } from "../types.js";
 import { MAX_NODES } from "./parameters.js";
@@ -9,7 +9,7 @@ import { MAX_NODES } from "./parameters.js";
 export type Doubt = "unheard" | "loose" | "mirror" | "height" | "misfit";
 
 /** The length and the width of a walk, as those of a rectangle with the same spread. */
-function extentOf(trail: readonly Vector3[]): [length: number, width: number] {
+function extentOf(trail: readonly Point[]): [length: number, width: number] {
   const [[xx, xy], [, yy]] = scatterOf(trail).scatter;
   const along = largestVariance([xx, xy, yy]);
   const side = (squares: number): number => Math.sqrt((12 * Math.max(squares, 0)) / trail.length);
@@ -17,7 +17,7 @@ function extentOf(trail: readonly Vector3[]): [length: number, width: number] {
 }
 
 /** Says where to walk. */
-export function walkNotes(doubts: ReadonlyMap<string, Doubt>, trail: readonly Vector3[]): SurveyNote[] {
+export function walkNotes(doubts: ReadonlyMap<string, Doubt>, trail: readonly Point[]): SurveyNote[] {
   const [length, width] = extentOf(trail);
   const covers = `the walk covers about ${length.toFixed(1)} by ${width.toFixed(1)} m`;
   const isStraight = width < Math.min(length / 5, 1);

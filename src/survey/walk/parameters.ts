@@ -1,13 +1,20 @@
-// The survey by walking. The model of a path is in src/models/path.
+// The survey by walking. docs/methods/walk.md has its equations.
 
-/** A walk is kept in chunks of this many seconds, so many for each fixed node, with ranges at least this far apart, s. */
-export const KEPT = { seconds: 8, chunksPerNode: 4, spacing: 0.09 };
-/** Fixed nodes in one walk. The fit is dense in them. */
-export const MAX_NODES = 100;
-/** The search for a first map: its starts, its points of the walk for each node, one sigma of a range in it, m,
- * and the rounds of fitting and learning that follow. */
-export const SEARCH = { starts: 6, epochsPerNode: 40, sigma: 0.15, rounds: 4 };
-/** Another map fits about as well within these log odds. Neighbouring points share errors, so it is 1 in 400. */
-export const RIVAL_LOG_ODDS = 6;
-/** One sigma, m, up to which a position is sure, up to which it is given at all, and up to which a delay is given. */
-export const MAX_SIGMA = { sure: 0.2, shown: 2, delay: 0.1 };
+/** m over which the lasting error of a link, multipath or an obstacle, changes by e. */
+export const MULTIPATH_LENGTH = 1;
+/** The least share of a range's variance that lasts: the residuals of one walk cannot show it to be less. */
+export const MIN_LASTING_SHARE = 0.1;
+/** s between epochs: several rounds of most boards, over which a walker keeps a straight line. */
+export const EPOCH_SECONDS = 0.4;
+/** s of silence over which a link's range is no longer interpolated. */
+export const GAP_SECONDS = 3;
+/** One sigma of an unknown height about that of the other nodes, m. A tag is expected this much below them. */
+export const HEIGHT_SIGMA = 1;
+/** One sigma of a board's antenna delay before the walk, m, and of a range while those delays are still in it. */
+export const DELAY_SIGMA = 0.15;
+/** One sigma up to which a position is sure, m. Beyond it, the ellipse bends round the walk. */
+export const SURE_SIGMA = 2 * DELAY_SIGMA;
+/** Waypoints for each fixed node, and the fixed nodes in one walk. The fit is dense in the latter. */
+export const [WAYPOINTS_PER_NODE, MAX_NODES] = [200, 100];
+/** A walk is kept in chunks of this many seconds. */
+export const CHUNK_SECONDS = 8;

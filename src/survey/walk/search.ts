@@ -1,199 +1,140 @@
-// Finds the right minimum, and its rivals, on a few points of the walk that no motion model joins.
-import { Mirror } from "../../math/mirror.js";
+// Finds the minima of a walk's cost, with no first guess.
+import { indices } from "../../math/graph.js";
 import { Random } from "../../math/random.js";
+import { type Point, rigidFit, transformed } from "../../math/rigid-fit.js";
+import { minimiseSparse } from "../../math/sparse/minimise.js";
 import { median } from "../../math/statistics.js";
 import type { Work } from "../../math/work.js";
-import { BatchFit } from "../../models/path/batch-fit.js";
-import type { Linear, LinearPoint } from "../../models/path/leg-network.js";
-import { ERRORS } from "../../models/path/parameters.js";
-import { Spread } from "../../models/path/spread.js";
-import { distance, type Vector3 } from "../../types/geometry.js";
-import { type Epoch, LOCATE_COST, locate, spreadOut } from "./epochs.js";
+import { pointOf, RangeNetwork, STRIDE, separation } from "../../models/range-network.js";
+import { priorOf, withDelays, withoutDelays } from "../delays.js";
+import { MixtureLoss } from "../link-noise.js";
+import { mirrorThrough } from "../mirror.js";
+import { anchorsOf, isAnchor, place, unknownAxes } from "../network.js";
+import { OneNode } from "../one-node.js";
+import { ABOUT_AS_WELL, TOLERANCE } from "../parameters.js";
+import { searchNoise } from "../search.js";
 import { FirstMaps } from "./first-maps.js";
-import { carried, motionOnto } from "./frame.js";
-import type { Layout, NodeMap } from "./layout.js";
-import { RIVAL_LOG_ODDS, SEARCH } from "./parameters.js";
+import type { WalkNetwork } from "./network.js";
+import { DELAY_SIGMA, HEIGHT_SIGMA } from "./parameters.js";
 
-export interface Candidate {
-  readonly cost: number;
-  readonly map: NodeMap;
-  /** What all ranges read long. */
-  readonly offset: number;
-  /** Of each tag; the median, if it climbs. */
-  readonly heights: ReadonlyMap<string, number>;
+/** The loss is tightened in these steps, as multiples of its last width. */
+const WIDTHS = [6, 2, 1];
+/** Two with the lengths at their bounds, and the others drawn between. */
+const STARTS = 6;
+
+interface Minimum {
   readonly state: Float64Array;
+  readonly cost: number;
 }
 
-/** The best map, and those that fit about as well. */
-export function* search(layout: Layout): Work<{ best: Candidate; rivals: NodeMap[] }> {
-  const epochs = spreadOut(
-    layout.epochs,
-    layout.nodes.map(({ id }) => id),
-  );
-  yield 500 * layout.nodes.length * layout.epochs.length;
-  const [firstMaps, random] = [new FirstMaps(layout, epochs), new Random(1)];
-  const first = yield* firstMaps.draw(random, () => 1);
-  const sketch = new Sketch(layout, epochs, first);
-  const found = [yield* sketch.settle(first)];
-  const best = (): Candidate => found.reduce((one, other) => (other.cost < one.cost ? other : one));
-  if (layout.anchors.length === layout.nodes.length) {
-    found.push(yield* sketch.settle(first, undefined, layout.otherHeight(0.5)));
-    return { best: best(), rivals: [] };
-  }
-  const earlier = new Map(
-    layout.nodes.flatMap(({ id, position, previous = position }) => (previous ? [[id, previous] as const] : [])),
-  );
-  if (earlier.size > Math.max(layout.anchors.length, 2)) {
-    const motion = motionOnto(best().map, earlier);
-    const map = [...best().map].map(([id, point]): [string, Vector3] => [
-      id,
-      [...(earlier.get(id) ?? carried(motion, point))],
-    ]);
-    found.push(yield* sketch.settle(new Map(map)));
-  }
-  for (let start = 1; start < SEARCH.starts; start++) {
-    const map = yield* firstMaps.draw(random, () => (start < 3 ? start % 2 : random.next()));
-    found.push(yield* sketch.settle(map, undefined, layout.otherHeight(start / SEARCH.starts)));
-  }
-  for (let round = 0, before = Infinity; round < 3 && best().cost < before - 1; round++) {
-    before = best().cost;
-    for (const { id, position } of layout.nodes) {
-      const map = position ? undefined : sketch.withMirrored(best(), id);
-      yield LOCATE_COST;
-      if (map) found.push(yield* sketch.settle(map, best()));
-    }
-    if (layout.anchors.length > 2) found.push(yield* sketch.settle(mirroredInAnchors(layout, best().map)));
-  }
-  return {
-    best: best(),
-    rivals: found.filter(({ cost }) => cost < best().cost + RIVAL_LOG_ODDS).map(({ map }) => map),
-  };
-}
-
-function mirroredInAnchors({ anchors }: Layout, map: NodeMap): NodeMap {
-  const mirror = Mirror.through(
-    anchors.map(({ position = [] }) => position),
-    2,
-  );
-  return new Map([...map].map(([id, point]) => [id, mirror.imageOf(point)]));
-}
-
-class Sketch {
-  private readonly fit = new BatchFit();
-  private readonly spread = new Spread({ usual: SEARCH.sigma });
-  private readonly climb = new Spread(ERRORS.height);
-  private readonly nodes: Map<string, LinearPoint>;
-  private readonly heights = new Map<string, Linear>();
-  private readonly offset: Linear;
-  private readonly points = new Map<Epoch, LinearPoint>();
-  /** For each node, the other end of each of its ranges. */
-  private readonly rangesOf = new Map<string, { to: LinearPoint; d: number }[]>();
-  private readonly start: number[];
-
-  constructor(
-    private readonly layout: Layout,
-    epochs: readonly Epoch[],
-    first: NodeMap,
-  ) {
-    const { fit } = this;
-    this.nodes = layout.addNodes(fit, first);
-    this.offset = fit.constant(
-      layout.grossOffset,
-      new Spread({ usual: layout.grossOffset > 0 ? ERRORS.height.usual : 3 * ERRORS.sharedDelay.usual }),
-    );
-    for (const epoch of epochs) {
-      const point = [fit.local(0), fit.local(0), this.heightOf(epoch.tag)] as const;
-      this.points.set(epoch, point);
-      for (const [id, d] of epoch.ranges) this.addRange(id, point, d);
-    }
-    for (const { a, b, d } of layout.links) {
-      this.addRange(a, this.node(b), d);
-      this.note(b, this.node(a), d);
-    }
-    this.start = [...fit.state];
-  }
-
-  /** The minimum near a map. Without `from`, the walk is placed anew and the loss starts wide. */
-  *settle(map: NodeMap, from?: Candidate, height?: number): Work<Candidate> {
-    const { fit, spread } = this;
-    for (const [i, value] of (from?.state ?? this.start).entries()) fit.state[i] = value;
-    for (const [id, point] of map) fit.move(this.node(id), point);
-    for (const z of [...this.heights.values(), ...[...this.points.values()].map((point) => point[2])])
-      for (const i of z.unknowns) fit.state[i] = height ?? fit.state[i];
+/** Best first. Their delays are one offset. */
+export function* searchWalk(network: WalkNetwork): Work<Float64Array[]> {
+  const { fixed, given } = network;
+  const delays = { shared: given[given.length - 1] > 0 ? 2 * HEIGHT_SIGMA : 2 * DELAY_SIGMA, own: 0 };
+  const model = yield* RangeNetwork.create(network.graph, withDelays(network, delays), network.waypoints);
+  const prior = priorOf(network, model, delays);
+  const found: Minimum[] = [];
+  function* descend(state: Float64Array, widths: readonly number[]): Work {
     let cost = 0;
-    for (const width of from ? [2, 1] : [6, 2, 1]) {
-      spread.variance = (width * SEARCH.sigma) ** 2;
-      // The walk is level at first. Later its height only keeps a prior that counts once.
-      this.climb.variance = width > 2 ? SEARCH.sigma ** 2 : ERRORS.height.usual ** 2 * this.points.size;
-      if (!from || width === 1) yield* this.placeWalk(width > 2);
-      cost = yield* fit.solve((0.01 * width) / fit.state.length);
+    for (const width of widths) {
+      const noise = searchNoise(width * DELAY_SIGMA);
+      // While the loss is wide, heights would only soak up the errors of the map.
+      const isLevel = width > 2;
+      if (width === widths[0] || width === 1) yield* placeWaypoints(network, state, noise.sigma, isLevel);
+      const held = prior.map((value, i) => (isLevel && model.entryOf[i] % STRIDE === 2 ? DELAY_SIGMA ** -2 : value));
+      const options = { tolerance: TOLERANCE / 10, prior: held, priorMean: isLevel ? state.slice() : given };
+      cost = yield* minimiseSparse(model, state, new MixtureLoss(network, noise), options);
     }
-    const heights = this.usualHeights();
-    const found = new Map([...this.nodes].map(([id, point]) => [id, fit.point(point)]));
-    return { cost, map: found, offset: fit.value(this.offset), heights, state: Float64Array.from(fit.state) };
+    found.push({ state, cost });
+    found.sort((one, other) => one.cost - other.cost);
   }
 
-  /** The map with a node on the other side of the points that heard it, unless most of its ranges rule that out. */
-  withMirrored({ map, state, offset }: Candidate, id: string): NodeMap | undefined {
-    const { fit, layout } = this;
-    for (const [i, value] of state.entries()) fit.state[i] = value;
-    const ranges = this.rangesOf.get(id) ?? [];
-    const ends = ranges.map(({ to }) => fit.point(to));
-    const node = this.node(id);
-    const image = Mirror.through(ends, layout.is3d && node[2].unknowns.length > 0 ? 3 : 2).imageOf(fit.point(node));
-    const missAt = (point: Vector3): number =>
-      median(ranges.map(({ d }, i) => Math.abs(distance(point, ends[i]) + offset - d)));
-    return missAt(image) < missAt(fit.point(node)) + 4 * SEARCH.sigma ? new Map(map).set(id, image) : undefined;
+  const [firstMaps, random] = [new FirstMaps(network), new Random(1)];
+  const sought = indices(fixed.length).filter((node) => !isAnchor(network, node));
+  for (let start = 0; start < (sought.length > 0 ? STARTS : 2); start++) {
+    const state = yield* firstMaps.draw(random, () => (start < 2 ? 1 - start : random.next()));
+    if (start > 0) liftTags(network, state, sought.length > 0 ? start / STARTS : 0.5);
+    yield* descend(state, WIDTHS);
   }
-
-  private *placeWalk(isLevel: boolean): Work {
-    const { fit, layout } = this;
-    const [offset, heights] = [fit.value(this.offset), this.usualHeights()];
-    for (const [{ tag, ranges }, point] of this.points) {
-      const nodes = [...ranges.keys()].map((id) => fit.point(this.node(id)));
-      const climbs = !isLevel && layout.climbs(tag);
-      const z = heights.get(tag) ?? 0;
-      fit.move(
-        point,
-        locate(
-          nodes,
-          [...ranges.values()].map((d) => d - offset),
-          z,
-          climbs,
-        ),
-      );
-      yield LOCATE_COST;
+  const earlier = withEarlierPositions(network, found[0].state);
+  if (earlier) yield* descend(earlier, WIDTHS);
+  const anchors = anchorsOf(network);
+  for (let before = Infinity; found[0].cost < before - ABOUT_AS_WELL; ) {
+    before = found[0].cost;
+    for (const node of sought) {
+      const state = withMirrored(network, found[0].state, node);
+      yield 1000 * network.graph.degree(node);
+      if (state) yield* descend(state, WIDTHS.slice(1));
     }
+    if (anchors.length < 3 || sought.length === 0) continue;
+    const state = found[0].state.slice();
+    const mirror = mirrorThrough(state, anchors, 2);
+    for (const node of sought) place(network, state, node, mirror.imageOf(state, STRIDE * node));
+    yield* descend(state, WIDTHS);
   }
+  return found.map(({ state }) => state);
+}
 
-  private usualHeights(): Map<string, number> {
-    const heights = new Map<string, number[]>();
-    for (const [{ tag }, [, , z]] of this.points) heights.set(tag, [...(heights.get(tag) ?? []), this.fit.value(z)]);
-    return new Map([...heights].map(([tag, values]) => [tag, median(values)]));
+/** Puts each waypoint where its own ranges say. */
+function* placeWaypoints(network: WalkNetwork, state: Float64Array, sigma: number, isLevel: boolean): Work {
+  const { first } = network.waypoints;
+  const unknown = network.unknown.map((value, entry) =>
+    entry % STRIDE === 2 && (isLevel || network.dimensions === 2) ? 0 : value,
+  );
+  const corrected = { ...withoutDelays(network, state), unknown };
+  const loss = new MixtureLoss(corrected, searchNoise(sigma));
+  for (let node = first; node < network.graph.size; node++) {
+    const one = new OneNode(corrected, state, loss, node);
+    const spot = one.located();
+    if (isLevel || spot.cost < one.here().cost) place(corrected, state, node, spot.point);
+    yield one.work;
   }
+}
 
-  private heightOf(tag: string): Linear {
-    const { fit, layout, heights } = this;
-    const usual = heights.get(tag) ?? layout.addHeight(fit, tag);
-    heights.set(tag, usual);
-    if (!layout.climbs(tag)) return usual;
-    const z = fit.local(fit.value(usual));
-    fit.rows.plus(z).plus(usual, -1);
-    fit.endRow(0, "normal", this.climb);
-    return z;
-  }
+/** Puts the tags of unknown height `share` of the way from the lowest node to the highest, unless those are level. */
+function liftTags(network: WalkNetwork, state: Float64Array, share: number): void {
+  const heights = indices(network.fixed.length).map((node) => state[STRIDE * node + 2]);
+  const [low, high] = [Math.min(...heights), Math.max(...heights)];
+  for (let node = heights.length; node < network.graph.size && high - low > HEIGHT_SIGMA; node++)
+    if (unknownAxes(network, node) === 3) state[STRIDE * node + 2] = low + share * (high - low);
+}
 
-  private addRange(id: string, to: LinearPoint, d: number): void {
-    this.fit.rows.leg(1, this.node(id), to).plus(this.offset);
-    this.fit.endRow(d, "student", this.spread);
-    this.note(id, to, d);
-  }
+/** A start from an earlier survey. Nodes that it lacks are taken from `best`. */
+function withEarlierPositions(network: WalkNetwork, best: Float64Array): Float64Array | undefined {
+  const earlier = earlierPositions(network);
+  if (earlier.size <= Math.max(anchorsOf(network).length, 2)) return undefined;
+  const motion = rigidFit(
+    [...earlier.keys()].map((node) => pointOf(best, node, 2)),
+    [...earlier.values()].map((point) => point.slice(0, 2)),
+  );
+  const state = best.slice();
+  for (const node of network.fixed.keys())
+    state.set(earlier.get(node)?.slice(0, 2) ?? transformed(motion, pointOf(best, node, 2)), STRIDE * node);
+  return state;
+}
 
-  private note(id: string, to: LinearPoint, d: number): void {
-    if (!this.rangesOf.get(id)?.push({ to, d })) this.rangesOf.set(id, [{ to, d }]);
-  }
+/** Of the anchors, and of the nodes that an earlier survey placed. */
+export function earlierPositions({ fixed }: WalkNetwork): Map<number, Point> {
+  return new Map(
+    fixed.flatMap(({ position, previous }, node) => {
+      const point = position ?? previous;
+      return point ? [[node, point] as const] : [];
+    }),
+  );
+}
 
-  private node(id: string): LinearPoint {
-    return this.nodes.get(id) as LinearPoint;
-  }
+/** The map with a node on the other side of the points that heard it, unless most of its ranges rule that out. */
+function withMirrored(network: WalkNetwork, best: Float64Array, node: number): Float64Array | undefined {
+  const { graph, measured, dimensions } = network;
+  const mirror = mirrorThrough(best, [...graph.neighbours(node)], Math.min(dimensions, unknownAxes(network, node)));
+  const state = best.slice();
+  place(network, state, node, mirror.imageOf(best, STRIDE * node));
+  const [here, there] = [best, state].map((source) =>
+    median(
+      Array.from(graph.edges(node), (link) =>
+        Math.abs(separation(source, graph.a[link], graph.b[link]) + source[source.length - 1] - measured[link]),
+      ),
+    ),
+  );
+  return there < here + 4 * DELAY_SIGMA ? state : undefined;
 }

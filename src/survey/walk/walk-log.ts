@@ -1,7 +1,13 @@
 import { mean, median } from "../../math/statistics.js";
-import { GAP_SECONDS, MULTIPATH_LIFE } from "../../models/path/parameters.js";
 import type { RangeObservation } from "../../types/observations.js";
-import { KEPT, MAX_NODES } from "./parameters.js";
+import {
+  CHUNK_SECONDS,
+  EPOCH_SECONDS,
+  GAP_SECONDS,
+  MAX_NODES,
+  MULTIPATH_LENGTH,
+  WAYPOINTS_PER_NODE,
+} from "./parameters.js";
 
 /** For each tag, its ranges in the order of time. `a` is the tag, and `b` stands still. */
 export type Walk = ReadonlyMap<string, readonly RangeObservation[]>;
@@ -34,7 +40,7 @@ export class WalkLog {
     if (this.nodes.size >= MAX_NODES && !this.nodes.has(node)) return false;
     this.nodes.add(node);
     for (const [id, { ranges }] of this.open) {
-      if (Math.abs(t - ranges[0].t) < KEPT.seconds) break;
+      if (Math.abs(t - ranges[0].t) < CHUNK_SECONDS) break;
       this.close(id);
     }
     let chunk = this.open.get(tag);
@@ -43,7 +49,7 @@ export class WalkLog {
       chunk = { ranges: [], heardAt: new Map(), signature: new Map(), novelty: Infinity };
       this.open.set(tag, chunk);
     }
-    if (Math.abs(t - (chunk.heardAt.get(node) ?? -Infinity)) < KEPT.spacing) return true;
+    if (Math.abs(t - (chunk.heardAt.get(node) ?? -Infinity)) < EPOCH_SECONDS / 5) return true;
     chunk.heardAt.set(node, t);
     chunk.ranges.push(range);
     return true;
@@ -72,7 +78,8 @@ export class WalkLog {
   }
 
   private get capacity(): number {
-    return KEPT.chunksPerNode * Math.max(this.nodes.size, KEPT.seconds);
+    // Neighbours share their chunks, so each node brings half of those that give it its waypoints.
+    return ((WAYPOINTS_PER_NODE * EPOCH_SECONDS) / CHUNK_SECONDS / 2) * Math.max(this.nodes.size, 8);
   }
 
   private close(tag: string): void {
@@ -89,7 +96,7 @@ export class WalkLog {
     }
     const apart = chunks.map((other) => separation(chunk, other));
     // A tag that lies still would bring the same errors again and again.
-    if (Math.min(...apart) < MULTIPATH_LIFE.metres / 8) return;
+    if (Math.min(...apart) < MULTIPATH_LENGTH / 8) return;
     for (const [i, other] of chunks.entries()) other.novelty = Math.min(other.novelty, apart[i]);
     chunks.push(chunk);
     this.progress++;
