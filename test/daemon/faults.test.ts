@@ -171,6 +171,19 @@ describe("the daemon", () => {
     expect(again.stderr).not.toContain("cut short");
   });
 
+  test("shows the taps that it sheds to whoever judges the boards", async () => {
+    const seen = [];
+    const onObservation = ({ type }) => seen.push(type);
+    const daemon = await Daemon.open({ site: defineSite(), outputs: [], log() {}, onObservation });
+    const settings = { defaultNode: "tag", rateHz: 10, options: {} };
+    daemon.take({ kind: "open", source: 0, name: "s", driver: "jsonl", settings, sheddable: true });
+    daemon.take({ kind: "shed", level: 3, byScan: true });
+    const echo = { type: "echo", t: 10, tx: "A", rx: "B", paths: [5] };
+    daemon.take({ kind: "data", source: 0, at: gatewayTime(), bytes: Buffer.from(jsonLines([echo, echo])) });
+    expect(daemon.intakeOf(0).counters.shed).toBe(2);
+    expect(seen).toEqual(["echo", "echo"]);
+  });
+
   test("does not take its time back when records come later than it reckoned", async () => {
     const { daemon } = await start(() => {});
     const settings = { defaultNode: "tag", rateHz: 10, options: {} };

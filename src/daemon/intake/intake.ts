@@ -25,6 +25,7 @@ export class Intake implements IntakeContext {
     private readonly log: SourceLog,
     /** `started` is false while no record has set the clock, so that `t` is only the gateway's. */
     private readonly onTick: (t: number, started: boolean) => void = () => {},
+    readonly onShed?: (observation: Observation) => void,
   ) {}
 
   isOpen(source: number): boolean {

@@ -27,6 +27,7 @@ export interface IntakeContext {
   readonly clock: SiteClock;
   readonly shedding: Shedding;
   deliver(observation: Observation): void;
+  onShed?(observation: Observation): void;
 }
 
 /** One connection: bytes in; out come observations that are valid and on the site's clock. */
@@ -153,7 +154,9 @@ export class SourceIntake implements DecoderSink {
     if (counters.records++ === 0) counters.firstAt = observation.t;
     if (observation.t > counters.latestAt) counters.latestAt = observation.t;
     const shedding = context.shedding.level > 0 && this.opened.sheddable;
-    if (shedding && !survivesShedding(observation, counters.records, context.shedding)) counters.shed++;
-    else context.deliver(observation);
+    if (shedding && !survivesShedding(observation, counters.records, context.shedding)) {
+      counters.shed++;
+      context.onShed?.(observation);
+    } else context.deliver(observation);
   }
 }

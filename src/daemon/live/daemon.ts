@@ -30,7 +30,7 @@ export interface DaemonOptions {
   log: SourceLog;
   recording?: RecordingTarget;
   stateFile?: string;
-  /** Sees each record that reaches the pipeline. */
+  /** Sees each usable record, also one that is shed, so that overload is not put down to the boards. */
   onObservation?: (observation: Observation) => void;
 }
 
@@ -67,6 +67,7 @@ export class Daemon implements SourceHost {
       },
       options.log,
       (t, started) => this.engine.tick(t, started),
+      options.onObservation,
     );
   }
 
