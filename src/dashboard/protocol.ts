@@ -59,6 +59,8 @@ export interface LogStatus {
   ended: boolean;
   /** Why the rest of the input cannot be read. */
   problem?: string;
+  /** Why the daemon that feeds the log cannot be reached just now. */
+  outage?: string;
 }
 
 export interface View {

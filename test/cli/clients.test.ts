@@ -49,8 +49,10 @@ test("status, watch and dashboard find the daemon unaided, and come back after i
     stdout: "",
     stderr: expect.stringMatching(/no daemon listens/),
   });
+  await until(async () => (await viewAt(url)).status.outage?.includes("hung up"));
   await startDaemon("two", flags, env);
   await until(() => shown("two"));
+  expect((await viewAt(url)).status.outage).toBeUndefined();
   expect(watch.stderr).toMatch(/hung up; trying again.*is back/s);
   expect(
     uwbd(["status"], { env })

@@ -32,6 +32,15 @@ describe.skipIf(lacks("chromium"))("the page", () => {
     expect(await page.getAttribute('[data-id="B"]', "data-doubts")).toBe("");
   });
 
+  it("marks a misplaced anchor on the map and in its list, with the daemon's advice", async () => {
+    const verdict = { subject: "node", nodes: ["C"], kind: "misplaced", message: "C does not fit: check its position" };
+    const page = await openEvents([siteEvent(0), diagnosisEvent(1, verdict)], "?at=1");
+    await shows(page, "C · misplaced");
+    await texts(page, ".row .doubt").toEqual(["misplaced"]);
+    await page.click(".row:has(.doubt)");
+    await shows(page, "check its position");
+  });
+
   it("suspects nothing from raw ranges, which still hold the antenna delays", async () => {
     const ranges = Array.from({ length: 20 }, (_, t) => ({ type: "range", t, a: "A", b: "B", d: 8.5 }));
     const page = await openEvents([siteEvent(0), ...ranges], "?at=19#links");

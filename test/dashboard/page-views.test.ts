@@ -100,6 +100,17 @@ describe.skipIf(lacks("chromium"))("the page", () => {
     await shows(page, "--emit, include node and objects");
   });
 
+  it("is not live while its daemon is away", async () => {
+    const { url, log } = await servePipe([siteEvent(0), healthEvent(1)]);
+    const page = await open(url);
+    await texts(page, ".state .badge").toEqual(["Live"]);
+    log.outage = "the daemon hung up";
+    await texts(page, ".banner b").toEqual(["The daemon does not answer"]);
+    await texts(page, ".state .badge").toEqual(["Stalled"]);
+    log.outage = undefined;
+    await texts(page, ".banner").toEqual([]);
+  });
+
   it("has something to try for a TCP source that is gone, in a banner that stays until records flow", async () => {
     const gone = { name: "tcp://board:7000", state: "waiting", problem: "nothing listens there" };
     const { url, send } = await servePipe([siteEvent(0), linksEvent(1, [["A", "B"]]), healthEvent(4, gone)]);

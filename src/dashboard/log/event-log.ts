@@ -13,6 +13,8 @@ export class EventLog {
   ended = false;
   /** Why the rest of the input cannot be read. */
   problem: string | undefined;
+  /** Why the daemon that feeds it cannot be reached just now. */
+  outage: string | undefined;
   /** The share of the input that has reached the index. */
   indexed = 1;
   private logId = randomUUID();
@@ -40,11 +42,11 @@ export class EventLog {
 
   status(): LogStatus {
     const { checkpoints, end, restarts, events, skipped, skippedHint } = this.index;
-    const { logId, name, kind, indexed, ended, problem } = this;
+    const { logId, name, kind, indexed, ended, problem, outage } = this;
     const idle = this.lastGrowthMs === undefined ? undefined : (performance.now() - this.lastGrowthMs) / 1000;
     const extent = { first: checkpoints[0].cursor.position, last: end.position, restarts };
     const content = { events, types: [...this.index.types], skipped, skippedHint };
-    return { logId, name, kind, ...extent, indexed, ...content, idle, ended, problem };
+    return { logId, name, kind, ...extent, indexed, ...content, idle, ended, problem, outage };
   }
 
   view(request: ViewRequest): View {

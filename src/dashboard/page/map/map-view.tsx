@@ -78,6 +78,7 @@ function Details({ thing, scene }: { thing: Thing; scene: Scene }): JSX.Element 
           ...(kind === "object" ? [seenBy(scene, thing.id)] : []),
         ]}
       />
+      {thing.fault && <p class="note">{printable(thing.fault.message)}</p>}
       {thing.ambiguous && <p class="note">Ambiguous: a mirror image or another position fits about as well.</p>}
       {thing.relative && (
         <p class="note">Relative: the map may be shifted, turned or mirrored. Three anchors tie it down.</p>
@@ -91,7 +92,7 @@ function Row({ thing, palette, selected, select }: MapProps & { thing: Thing }):
   const { major } = errorEllipse(thing);
   const isSelected = thing.id === selected;
   const doubts = doubtsOf(thing);
-  const doubt = doubts.find((doubt) => doubt !== "relative") ?? doubts.at(0);
+  const doubt = thing.fault?.kind ?? doubts.find((doubt) => doubt !== "relative") ?? doubts.at(0);
   return (
     <button
       type="button"

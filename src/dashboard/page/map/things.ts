@@ -1,4 +1,5 @@
 import { headingSpread } from "../../../math/heading.js";
+import type { Verdict } from "../../../types/events/diagnosis.js";
 import type { Covariance2 } from "../../../types/geometry.js";
 import { printable } from "../../../types/text.js";
 import { age, shortId } from "../format.js";
@@ -32,6 +33,8 @@ export interface Thing {
   ambiguous: boolean;
   /** s since it was last heard of, if that is too long to trust it. */
   staleFor?: number;
+  /** What the diagnosis holds against a node, other than silence. */
+  fault?: Verdict;
   trail?: readonly TrailPoint[];
 }
 
@@ -51,7 +54,9 @@ export function thingsOf(scene: Scene, now: number): Thing[] {
   const nodes = [...scene.nodes.values()].map((node): Thing => {
     const { id, role, x, y, z, vx, vy, cov, frame, ambiguous = false } = node;
     const doubts = { relative: frame === "relative", ambiguous, staleFor: staleness(scene, node, now) };
-    return { id, kind: role, name: printable(id), x, y, z, vx, vy, cov, ...doubts, trail: scene.trails.get(id) };
+    const verdict = scene.verdicts.onNode(id);
+    const fault = verdict?.kind === "silent" ? undefined : verdict;
+    return { id, kind: role, name: printable(id), x, y, z, vx, vy, cov, ...doubts, fault, trail: scene.trails.get(id) };
   });
   const bodies = [...scene.poses].map(([id, pose]): Thing => {
     const { t, x, y, z, vx, vy, cov, yaw, frame, ambiguous = false } = pose;
@@ -87,7 +92,7 @@ export function doubtsOf({ ambiguous, relative, staleFor }: Thing): string[] {
   );
 }
 
-export function labelOf({ name, ambiguous, staleFor, kind }: Thing): string {
+export function labelOf({ name, ambiguous, staleFor, kind, fault }: Thing): string {
   const silence = staleFor === undefined ? "" : moves({ kind }) ? ` · ${age(staleFor)} ago` : " · silent";
-  return `${shortId(name, 17)}${ambiguous ? " ?" : ""}${silence}`;
+  return `${shortId(name, 17)}${ambiguous ? " ?" : ""}${fault ? ` · ${fault.kind}` : silence}`;
 }

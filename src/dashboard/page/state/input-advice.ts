@@ -53,6 +53,10 @@ function inputBanner({ lost, status, mode, scene }: Player): Banner | undefined 
   if (!status || status.indexed < 1) return undefined;
   if (status.problem)
     return { level: "error", title: "The rest of the input cannot be read", advice: [status.problem] };
+  if (status.outage) {
+    const advice = "Start it again, or see why it ended: for the service, run: journalctl -u uwbd";
+    return { level: "error", title: "The daemon does not answer", advice: [printable(status.outage), advice] };
+  }
   if (status.events === 0 && status.skipped > 0) {
     const advice = status.skippedHint ?? "Events are the JSON lines that uwbd run and uwbd replay print.";
     return { level: "warning", title: `${counted(status.skipped, "line")} read, but no event`, advice: [advice] };
