@@ -25,6 +25,8 @@ const WARM_UP = 20;
 /** s. One client and the crowd take turns, so that both meet the same disturbances. */
 const TURN = 5;
 const TURNS = 8;
+/** s before each turn, in which its clients join and get the present state. That is measured apart. */
+const JOINING = 0.5;
 /** s. Long past the point at which a stalled client misses events, and short of that at which it is cut off. */
 const STALL = 40;
 
@@ -102,14 +104,21 @@ async function crowd(): Promise<void> {
   const percent = (time: number): string => `${((100 * time) / seconds).toFixed(1)}%`;
   for (const emit of [undefined, "all"] as const) {
     console.log(`Clients that take ${emit ? "every event" : "the default events"}:`);
-    await withDaemon(2 * seconds, async (pid) => {
+    await withDaemon(2 * TURNS * (TURN + JOINING), async (pid) => {
       const sides = [1, CROWD].map((clients) => ({ clients, latenciesMs: [] as number[], cpu: 0, wait: 0 }));
+      let joiningCpu = 0;
       for (let turn = 0; turn < 2 * TURNS; turn++) {
         const side = sides[turn % 2];
-        const sockets = Array.from({ length: side.clients }, () => startClient({ emit }, side.latenciesMs));
+        const latenciesMs: number[] = [];
+        const start = scheduling(pid);
+        const sockets = Array.from({ length: side.clients }, () => startClient({ emit }, latenciesMs));
+        await sleep(1000 * JOINING);
+        latenciesMs.length = 0;
         const before = scheduling(pid);
         await sleep(1000 * TURN);
         const after = scheduling(pid);
+        side.latenciesMs.push(...latenciesMs);
+        if (side.clients === CROWD) joiningCpu += before.cpu - start.cpu - ((after.cpu - before.cpu) * JOINING) / TURN;
         side.cpu += after.cpu - before.cpu;
         side.wait += after.wait - before.wait;
         for (const socket of sockets) socket.destroy();
@@ -123,6 +132,7 @@ async function crowd(): Promise<void> {
       const cpuMs = (1000 * (crowded.cpu - alone.cpu)) / (seconds * SCANS_PER_SECOND);
       console.log(`  the crowd adds ${cpuMs.toFixed(2)} ms of CPU time to each scan`);
       console.log(`  and ${addedMs.toFixed(1)} ms at the 99th percentile, ${judge(addedMs, MAX_ADDED_MS)}`);
+      console.log(`  a client takes ${((1000 * joiningCpu) / (TURNS * CROWD)).toFixed(2)} ms of CPU time to join`);
       if (alone.wait > MAX_QUIET_WAIT * seconds) console.log("  the machine is busy: only the CPU time means much");
     });
   }
