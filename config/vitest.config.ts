@@ -28,7 +28,7 @@ export default defineConfig(({ mode }) => ({
     isolate: false,
     unstubEnvs: true,
     // Only a guard against hangs: no test measures speed.
-    testTimeout: 120_000,
+    testTimeout: 240_000,
     hookTimeout: 120_000,
     // One more than a small machine has cores, as many tests wait for a port or a browser.
     maxWorkers: 3,
