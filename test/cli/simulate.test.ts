@@ -29,7 +29,7 @@ test("nothing is written when an output exists, unless forced", () => {
 });
 
 test("a scene file saved on Windows is read, and a misspelt option is named", () => {
-  const scene = scratchFile("scene.yaml", Buffer.from("\ufeffranging: range\r\nsensing: none\r\n", "utf16le"));
+  const scene = scratchFile("scene.yaml", Buffer.from("\ufeffranging: range\r\nsensing:\u00a0none\r\n", "utf16le"));
   const types = uwbd(["simulate", "--seconds", "0.1", "--scene", scene])
     .events()
     .map(({ type }) => type);

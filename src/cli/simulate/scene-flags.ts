@@ -46,7 +46,7 @@ function readSceneText(path: string): string {
   if (found.size > LIMITS.siteFileBytes) {
     throw new UsageError(`${path} is larger than the limit of ${LIMITS.siteFileBytes} bytes for a scene file`);
   }
-  return new Utf8Stream().push(readFileSync(path), true).toString().replace(/\r\n?/g, "\n");
+  return new Utf8Stream().push(readFileSync(path), true).toString().replace(/\r\n?/g, "\n").replaceAll("\u00a0", " ");
 }
 
 function parseSetting(text: string): [string, unknown] {
