@@ -68,7 +68,8 @@ export class KalmanFilter implements Gaussian {
   copy(size = this.size): KalmanFilter {
     const copy = new KalmanFilter(size);
     copy.state.set(this.state);
-    for (let i = 0; i < this.size; i++) {
+    if (size === this.size) copy.covariance.set(this.covariance);
+    for (let i = 0; size > this.size && i < this.size; i++) {
       for (let j = 0; j < this.size; j++) copy.covariance[i * size + j] = this.covariance[i * this.size + j];
     }
     return copy;
@@ -95,6 +96,17 @@ export class KalmanFilter implements Gaussian {
     for (let k = 0; k < size; k++) p[k * size + i] = p[i * size + k] *= factor;
     p[i * size + i] *= factor;
     if (f) for (let k = 0; k < size; k++) f[i * size + k] *= factor;
+  }
+
+  /** xᵢ *= factors[i] for every state, in one pass. */
+  scaleAll(factors: ArrayLike<number>): void {
+    const { size, covariance: p, transition: f } = this;
+    for (let i = 0, at = 0; i < size; i++) {
+      const factor = factors[i];
+      this.state[i] *= factor;
+      for (let j = 0; j < size; j++) p[at++] *= factor * factors[j];
+      if (f) for (let k = 0; k < size; k++) f[i * size + k] *= factor;
+    }
   }
 
   /** Multiplies the states from `first` on by a small square matrix. */
@@ -164,11 +176,11 @@ export class KalmanFilter implements Gaussian {
 
   private project(row: JacobianRow): number {
     const { size, covariance, cross } = this;
-    for (let j = 0; j < size; j++) cross[j] = 0;
-    for (let term = 0; term < row.length; term++) {
-      const start = row.indices[term] * size;
-      const slope = row.slopes[term];
-      for (let j = 0; j < size; j++) cross[j] += slope * covariance[start + j];
+    const { indices, slopes, length } = row;
+    for (let j = 0, start = 0; j < size; j++, start += size) {
+      let total = 0;
+      for (let term = 0; term < length; term++) total += slopes[term] * covariance[start + indices[term]];
+      cross[j] = total;
     }
     return row.times(cross);
   }
@@ -180,7 +192,9 @@ export class KalmanFilter implements Gaussian {
     for (let i = 0; i < size; i++) {
       const gain = cross[i] * shrink;
       state[i] += cross[i] * step;
-      for (let j = i; j < size; j++) covariance[j * size + i] = covariance[i * size + j] -= gain * cross[j];
+      if (gain === 0) continue;
+      for (let j = i, along = i * size + i, down = along; j < size; j++, along++, down += size)
+        covariance[down] = covariance[along] -= gain * cross[j];
     }
   }
 }

@@ -17,19 +17,3 @@ export function predictConstantVelocity(
   filter.addNoise(position, velocity, (gained * dt) / 2);
   filter.addNoise(velocity, velocity, gained);
 }
-
-/**
- * A first-order Gauss-Markov process with a stationary mean and variance, where `kept` = exp(−dt / τ):
- * x ← mean + kept · (x − mean), Q = (1 − kept²) · variance.
- */
-export function predictGaussMarkov(
-  filter: KalmanFilter,
-  index: number,
-  kept: number,
-  mean: number,
-  variance: number,
-): void {
-  filter.scale(index, kept);
-  filter.state[index] += (1 - kept) * mean;
-  filter.addNoise(index, index, (1 - kept * kept) * variance);
-}

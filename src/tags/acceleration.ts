@@ -20,7 +20,14 @@ export class AccelerationEstimator {
   }
 
   copy(): AccelerationEstimator {
-    return Object.assign(new AccelerationEstimator(this.given), this);
+    const copy = new AccelerationEstimator(this.given);
+    [copy.density, copy.t, copy.x, copy.y, copy.variance] = [this.density, this.t, this.x, this.y, this.variance];
+    return copy;
+  }
+
+  /** A tag that has moved suddenly is no longer at rest. */
+  wake(): void {
+    this.density = this.given ?? Math.max(this.density, ACCELERATION_DENSITY.first);
   }
 
   /** Takes a correction of the velocity, and its expected square. */
@@ -34,7 +41,7 @@ export class AccelerationEstimator {
     this.variance = kept * kept * this.variance + expectedSquare;
     if (this.given !== undefined || !(this.variance > 0)) return;
     // Paths are mostly straight, so it calms down unless the corrections object, which they can only within the memory.
-    const step = correlation / this.variance - (kept > 0 ? ADAPTATION.calming * dt * kept : 0);
+    const step = correlation / this.variance - (kept > 0 ? ADAPTATION.gain * dt * kept : 0);
     this.density = clamp(
       this.density * Math.exp(ADAPTATION.gain * step),
       ACCELERATION_DENSITY.min,

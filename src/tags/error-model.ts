@@ -6,12 +6,11 @@ import type { Link } from "./link.js";
 import {
   ACCELERATION_DENSITY,
   ALERT_LIMIT,
-  CLEAR_MARGIN,
+  BIAS_METRES,
+  CLUTTER,
   LEARNING,
   MAX_LINKS,
-  MIN_NOISE,
-  MULTIPATH_SIGMA,
-  STEADY_SIGMA,
+  MIN_SIGMA,
 } from "./parameters.js";
 
 /** What the measurements alone say of a bias: its likelihood is N(error, variance). */
@@ -33,8 +32,8 @@ const likelihood = new NlosLikelihood();
 export class ErrorModel {
   /** The three variances are in m². */
   noise: number;
-  multipath = MULTIPATH_SIGMA ** 2;
-  steady = STEADY_SIGMA ** 2;
+  multipath = MIN_SIGMA ** 2;
+  steady = MIN_SIGMA ** 2;
   nlos: LearntNlos = USUAL_NLOS;
   private readonly minNoise: number;
   private noiseSamples = LEARNING.prior;
@@ -46,29 +45,36 @@ export class ErrorModel {
 
   constructor({ noise }: Site) {
     this.noise = (noise.range ?? DEFAULT_NOISE.range) ** 2;
-    this.minNoise = Math.min(this.noise, MIN_NOISE ** 2);
+    this.minNoise = Math.min(this.noise, MIN_SIGMA ** 2);
   }
 
   /** Learns from a link's new value, and gives the variance of its noise. */
   add(link: Link, t: number, value: number, { sigma, power, firstPathPower }: RangeQuality, isRange: boolean): number {
     const stated = sigma ? this.relativeVariance(sigma) : 1;
     // Over a longer span a turn, which adds q · (span / 2)³ / 9, would pass for noise.
-    const maxSpan = 2 * Math.cbrt((9 * Math.max(this.noise, DEFAULT_NOISE.range ** 2)) / ACCELERATION_DENSITY.first);
+    const maxCube = (72 * Math.max(this.noise, DEFAULT_NOISE.range ** 2)) / ACCELERATION_DENSITY.first;
     const variance = this.noise * link.noiseRatio * stated;
-    const sample = link.noiseSample(t, value, maxSpan) / stated;
+    const sample = link.noiseSample(t, value, maxCube) / stated;
     // One outlier spoils three samples, which even a median would not stand for long.
-    if (sample < Math.max(3 * ALERT_LIMIT, 3 * Math.sqrt(this.noise)) ** 2) this.learnNoise(link, sample);
+    if (sample < 9 * Math.max(ALERT_LIMIT ** 2, this.noise)) this.learnNoise(link, sample);
     // An obstacle weakens the first path more than the reflections, and all of them more than the distance would.
     link.cues = [
       (power ?? Number.NaN) - (firstPathPower ?? Number.NaN),
       isRange ? Math.log(Math.max(value, 1)) : Number.NaN,
     ];
     link.blockedShare = blockedShareOf(this.nlos, link.cues);
-    return variance;
+    // A walker passes through the finest ripples of multipath between two ranges.
+    return variance + this.multipath / 2;
   }
 
-  /** Keeps the evidence on an independent path. Its owner may go on updating it. */
-  remember(path: PathEvidence): void {
+  /** Keeps the evidence on a link's path. Until the tag has moved on to an independent one, it replaces the last. */
+  remember(link: Link, { error, variance }: BiasEvidence, odometer: number): void {
+    const path = { error, variance, cues: link.cues };
+    if (link.sample && Math.abs(odometer - link.sample.odometer) < BIAS_METRES.multipath) {
+      Object.assign(link.sample.path, path);
+      return;
+    }
+    link.sample = { path, odometer };
     this.newPaths++;
     if (this.paths.push(path) > LEARNING.samples) this.paths.shift();
   }
@@ -77,19 +83,20 @@ export class ErrorModel {
   learn(steadies: readonly BiasEvidence[]): void {
     if (this.newPaths < (this.paths.length - 2 * MAX_LINKS) / 10) return;
     this.newPaths = 0;
-    const samples = this.paths.map(({ error, variance, cues }) => ({
-      error,
-      variance: CLEAR_MARGIN * (variance + this.multipath),
-      cues,
-    }));
-    this.nlos = learnNlos(samples, this.nlos, CLEAR_MARGIN * Math.sqrt(this.multipath), [1, 0]);
-    this.multipath = learntVariance(this.paths, this.multipath, MULTIPATH_SIGMA, (k) => {
+    // Clear links are given twice their variance, and obstacles a least size. Else the long half of wide multipath passes
+    // for blocked, and is never learnt. Both stop at what clutter can do, or a real obstacle would pass for multipath.
+    const samples = this.paths.map(({ error, variance, cues }) => {
+      const clear = variance + this.multipath;
+      return { error, variance: clear + Math.min(clear, CLUTTER.sigma ** 2 / 2), cues };
+    });
+    this.nlos = learnNlos(samples, this.nlos, Math.min(2 * Math.sqrt(this.multipath), CLUTTER.sigma), [1, 0]);
+    this.multipath = learntVariance(this.paths, this.multipath, (k) => {
       const { error, variance, cues } = samples[k];
       likelihood.density(this.nlos, error, variance, blockedShareOf(this.nlos, cues));
       return likelihood.clear;
     });
     // There is one sample for each link, and a turn that the filter has missed shows in it for a moment.
-    const steady = learntVariance(steadies, this.steady, STEADY_SIGMA, () => 1);
+    const steady = learntVariance(steadies, this.steady, () => 1);
     this.steady += (steady - this.steady) / LEARNING.prior;
   }
 
@@ -103,29 +110,25 @@ export class ErrorModel {
   /** Follows the median of the squared errors, which outliers hardly move: slowly for the tag, quickly for the link. */
   private learnNoise(link: Link, sample: number): void {
     const { value, gain } = MEDIAN_OF_SQUARE;
-    const stepFrom = (variance: number): number => (sample > value * variance ? gain : -gain);
     this.noiseSamples = Math.min(this.noiseSamples + 1, LEARNING.samples);
+    const quick = 1 + gain / (2 * LEARNING.prior);
+    const slow = 1 + gain / this.noiseSamples;
     link.noiseRatio = Math.max(
-      link.noiseRatio * Math.exp(stepFrom(this.noise * link.noiseRatio) / (2 * LEARNING.prior)),
+      link.noiseRatio * (sample > value * this.noise * link.noiseRatio ? quick : 1 / quick),
       1,
     );
-    this.noise = Math.max(this.noise * Math.exp(stepFrom(this.noise) / this.noiseSamples), this.minNoise);
+    this.noise = Math.max(this.noise * (sample > value * this.noise ? slow : 1 / slow), this.minNoise);
   }
 }
 
 /** MacKay's update: the squares of the estimates, over how many of them the evidence determines. */
-function learntVariance(
-  evidence: readonly BiasEvidence[],
-  variance: number,
-  minSigma: number,
-  weightOf: (k: number) => number,
-): number {
-  let [squares, determined] = [minSigma ** 2, 1];
+function learntVariance(evidence: readonly BiasEvidence[], variance: number, weightOf: (k: number) => number): number {
+  let [squares, determined] = [MIN_SIGMA ** 2, 1];
   for (let k = 0; k < evidence.length; k++) {
     const share = variance / (variance + evidence[k].variance);
     const weight = weightOf(k);
     squares += weight * (share * evidence[k].error) ** 2;
     determined += weight * share;
   }
-  return Math.max(squares / determined, minSigma ** 2);
+  return Math.max(squares / determined, MIN_SIGMA ** 2);
 }

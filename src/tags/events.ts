@@ -2,7 +2,7 @@ import { round } from "../math/statistics.js";
 import type { EventOf } from "../types/events.js";
 import type { NodeFix } from "../types/stage.js";
 import type { Height } from "./height.js";
-import { HEIGHT } from "./parameters.js";
+import { HEIGHT_SIGMA } from "./parameters.js";
 import type { TagFix } from "./tag.js";
 
 /** A position that a board worked out. */
@@ -31,6 +31,6 @@ export function tagEvent(id: string, t: number, fix: TagFix, height: Height["kin
   event.vx = round(fix.velocity[0], 3);
   event.vy = round(fix.velocity[1], 3);
   if (height === "free") event.vz = round(fix.velocity[2], 3);
-  if (height !== "given") event.zVariance = height === "assumed" ? HEIGHT.sigma ** 2 : round(fix.heightVariance, 8);
+  if (height !== "given") event.zVariance = height === "assumed" ? HEIGHT_SIGMA ** 2 : round(fix.heightVariance, 8);
   return event;
 }

@@ -1,16 +1,22 @@
-import { Imm } from "../math/imm.js";
-import { KalmanFilter } from "../math/kalman.js";
-import type { Mirror } from "../math/mirror.js";
-import { type Covariance2, distance, type Vector3 } from "../types/geometry.js";
+import { JacobianRow, KalmanFilter } from "../math/kalman.js";
+import { clamp } from "../math/statistics.js";
+import { NlosLikelihood, normalDensity } from "../models/nlos.js";
+import { distance, type Vector3 } from "../types/geometry.js";
 import type { AccelerationEstimator } from "./acceleration.js";
-import { Bias, steadyPrior } from "./bias.js";
+import {
+  cavityOf,
+  differs,
+  type Prior,
+  pathPrior,
+  predictBiases,
+  priorOf,
+  replacePrior,
+  steadyPrior,
+} from "./biases.js";
 import type { BiasEvidence, ErrorModel } from "./error-model.js";
-import { covarianceAfter, predictMotion, recentre, reflect, VELOCITY } from "./kinematics.js";
-import { COMMON, FIRST_LINK, Linearisation, POWER_BIAS, pathIndexOf } from "./linearisation.js";
-import type { Measurement, PlacedLink } from "./link.js";
-import { LinkBiases } from "./link-biases.js";
+import { KINEMATIC_STATES, Kinematics, VELOCITY } from "./kinematics.js";
+import { type Link, type Measurement, type PlacedLink, positionVariance } from "./link.js";
 import * as P from "./parameters.js";
-import { recentring } from "./recentre.js";
 import type { Fit, Snapshot } from "./snapshot.js";
 
 /** What all the filters of a tag share. */
@@ -22,29 +28,50 @@ export interface TagModel {
   readonly axes: number;
 }
 
-const linear = new Linearisation();
+/** One way to explain a measurement. A number is the end whose path has jumped. */
+export interface Branch {
+  readonly filter: TagFilter;
+  readonly event: "drift" | "outlier" | "manoeuvre" | number;
+  readonly weight: number;
+}
 
-/**
- * One hypothesis of where a tag is: an extended Kalman filter for each mode of motion. The state is the position, the
- * velocity, the tag's common and power biases, and then the path bias and the steady bias of each link.
- */
-export class TagFilter {
-  private links: (LinkBiases | undefined)[] = [];
+// After the position and the velocity, the state holds the tag's own biases, and then the path and the steady bias of each link.
+const COMMON = KINEMATIC_STATES;
+const POWER_BIAS = COMMON + 1;
+const FIRST_LINK = POWER_BIAS + 1;
+const pathIndexOf = ({ slot }: Link): number => FIRST_LINK + 2 * slot;
+
+const likelihood = new NlosLikelihood();
+const point: Vector3 = [0, 0, 0];
+const gradient: Vector3 = [0, 0, 0];
+
+/** One history of a tag and its links: an extended Kalman filter. */
+export class TagFilter extends Kinematics {
+  /** Its probability over that of the likeliest history. */
+  weight = 1;
+  /** Changes with each reflection. */
+  isImage = false;
+  /** By slot: the link, and how many of its measurements in a row were outliers. */
+  private links: (PlacedLink | undefined)[] = [];
+  private outliers: number[] = [];
+  /** By state. */
+  private priors: Prior[] = [];
   /** m travelled. */
   private odometer = 0;
-  /** Where the measurements are linearised. It moves with the velocity, but not with a correction. */
-  private reference: Vector3 = [0, 0, 0];
-  private mixedAt: number;
-  private acceleration: AccelerationEstimator;
+  /** The measurement last linearised, with the variance of its noise and of its innovation. */
+  private readonly row = new JacobianRow();
+  private innovation = 0;
+  private noise = 0;
+  private variance = 0;
 
   private constructor(
     private readonly model: TagModel,
-    private imm: Imm,
-    private readonly ownBiases: Bias[],
-    public t: number,
+    kalman: KalmanFilter,
+    acceleration: AccelerationEstimator,
+    reference: Readonly<Vector3>,
+    t: number,
   ) {
-    this.mixedAt = t;
-    this.acceleration = model.acceleration.copy();
+    super(kalman, model.axes, acceleration.copy(), [...reference], t);
   }
 
   /** Starts at a fit, and takes its measurements, so that the position and the biases are correlated as they should be. */
@@ -55,209 +82,234 @@ export class TagFilter {
     snapshot: Snapshot,
     measurements: readonly Measurement[],
   ): TagFilter {
-    const imm = new Imm([new KalmanFilter(FIRST_LINK), new KalmanFilter(FIRST_LINK)]);
+    const self = new TagFilter(model, new KalmanFilter(FIRST_LINK), model.acceleration, fit.position, t);
     const { height, maxVariance } = snapshot;
-    const biases = [
-      new Bias(COMMON, steadyPrior(P.COMMON_SIGMA ** 2, P.BIAS_METRES.common)),
-      new Bias(POWER_BIAS, steadyPrior(P.POWER_BIAS_SIGMA ** 2)),
-    ];
-    if (model.axes === 2)
-      biases.push(new Bias(2, { mean: height.mean, variance: height.sigma ** 2, metres: P.HEIGHT.metres }));
-    for (const bias of biases) bias.reset(imm);
-    for (const filter of imm.filters) {
-      for (let axis = 0; axis < model.axes; axis++) {
-        filter.reset(axis, fit.position[axis], maxVariance);
-        filter.reset(VELOCITY + axis, 0, P.SPEED_SIGMA ** 2);
-      }
+    self.reset(COMMON, priorOf(P.COMMON_SIGMA ** 2, P.BIAS_METRES.obstacle));
+    self.reset(POWER_BIAS, priorOf(P.MIN_SIGMA ** 2));
+    if (model.axes === 2) self.reset(2, priorOf(height.sigma ** 2, P.BIAS_METRES.steady, height.mean));
+    for (let axis = 0; axis < model.axes; axis++) {
+      self.kalman.reset(axis, fit.position[axis], maxVariance);
+      self.kalman.reset(VELOCITY + axis, 0, P.SPEED_SIGMA ** 2);
     }
-    const self = new TagFilter(model, imm, biases, t);
-    self.reference = [...fit.position];
     for (const [k, measurement] of measurements.entries()) {
       for (const [end, link] of measurement.links.entries()) {
         const error = measurement.model.signs[end] * fit.residuals[k];
-        const evidence = { error, variance: snapshot.rows[k].variance - model.errors.multipath };
-        if (self.links[link.slot]?.link !== link) self.admit(link, evidence);
+        self.admit(link, { error, variance: snapshot.rows[k].variance - model.errors.multipath });
       }
       self.linearise(measurement);
-      linear.correct(self.imm);
+      self.kalman.update(self.row, self.innovation, self.noise);
     }
     return self;
   }
 
-  mirrored(mirror: Mirror): TagFilter {
-    const image = new TagFilter(
-      this.model,
-      this.imm.copy(),
-      this.ownBiases.map((bias) => bias.copy()),
-      this.t,
-    );
-    image.links = this.links.map((biases) => biases?.copy());
-    [image.odometer, image.mixedAt] = [this.odometer, this.mixedAt];
-    image.acceleration = this.acceleration.copy();
-    image.reference = mirror.imageOf(this.reference);
-    for (const filter of image.imm.filters) reflect(filter, mirror);
-    return image;
-  }
-
-  positionAt(t: number): Vector3 {
-    const { imm } = this;
-    const dt = t - this.t;
-    return [
-      imm.mean(0) + dt * this.velocity(0),
-      imm.mean(1) + dt * this.velocity(1),
-      imm.mean(2) + dt * this.velocity(2),
-    ];
-  }
-
-  velocity(axis: number): number {
-    return this.imm.mean(VELOCITY + axis);
-  }
-
-  /** Of two axes of the position, with the error in the time of a range. */
-  covarianceAt(t: number, i: number, j: number): number {
-    const { imm } = this;
-    const dt = t - this.t;
-    let covariance = covarianceAfter(imm, i, j, dt) + P.TIMING_SIGMA ** 2 * this.velocity(i) * this.velocity(j);
-    for (let mode = 0; dt !== 0 && i === j && j < 2 && mode < imm.weights.length; mode++) {
-      covariance += (imm.weights[mode] * this.densities[mode] * Math.abs(dt) ** 3) / 3;
-    }
-    return covariance;
-  }
-
-  horizontalCovarianceAt(t: number): Covariance2 {
-    return [this.covarianceAt(t, 0, 0), this.covarianceAt(t, 0, 1), this.covarianceAt(t, 1, 1)];
+  copy(): TagFilter {
+    const copy = new TagFilter(this.model, this.kalman.copy(), this.acceleration, this.reference, this.t);
+    copy.weight = this.weight;
+    copy.isImage = this.isImage;
+    copy.links = this.links.slice();
+    copy.outliers = this.outliers.slice();
+    copy.priors = this.priors.slice();
+    copy.odometer = this.odometer;
+    return copy;
   }
 
   get commonBias(): number {
-    return this.imm.mean(COMMON);
+    return this.kalman.state[COMMON];
   }
 
   /** Whether it left this measurement out, and not the one before it on its link. */
   tookForOutlier({ links }: Measurement): boolean {
-    return links.some((link) => this.links[link.slot]?.outliers === 1);
+    return this.outliers[links[0].slot] === 1;
   }
 
   /** Whether a link reads what this filter expects of a clear one, to within the alert limit. */
   agreesWith(link: PlacedLink): boolean {
-    const biases = this.links[link.slot];
-    return biases?.link === link && biases.agrees(this.imm);
+    const bias = this.kalman.state[pathIndexOf(link)];
+    return this.links[link.slot] === link && this.outliers[link.slot] === 0 && Math.abs(bias) < P.ALERT_LIMIT;
   }
 
-  /** Gives the log likelihood of the measurement. */
-  update(measurement: Measurement): number {
+  /** Whether every state lies within a sigma of the other's, by the surer of the two. */
+  isLike({ kalman: other }: TagFilter): boolean {
+    const { kalman } = this;
+    for (let i = 0; i < kalman.size; i++) {
+      const variance = Math.min(kalman.covarianceOf(i), other.covarianceOf(i));
+      if (!((kalman.state[i] - other.state[i]) ** 2 <= variance + 1e-12)) return false;
+    }
+    return true;
+  }
+
+  /** Predicts a measurement, and adds to `branches` each explanation that has a chance against the best. */
+  explain(measurement: Measurement, branches: Branch[]): void {
+    const { links, model, nodes, t } = measurement;
+    const { nlos, multipath } = this.model.errors;
     // Within a round the velocity bridges the time, which saves a prediction for each measurement.
-    if (measurement.t > this.t + P.ROUND_SECONDS / 2) this.predict(measurement.t);
-    this.recentre(measurement.nodes[0]);
-    const ends = measurement.links.map((link) => this.predictLink(link));
-    // Either the paths have drifted as foreseen, or one has jumped and is drawn anew from the NLOS model.
-    let stay = this.linearise(measurement);
-    let total = stay;
-    let likeliest: { biases: LinkBiases; evidence: BiasEvidence; density: number } | undefined;
-    for (let end = 0; end < ends.length; end++) {
-      const biases = ends[end];
-      // Most measurements are of a clear path and as expected, and need no more thought.
-      if (biases.isQuiet && linear.innovations[0] ** 2 < 2 * linear.variances[0]) continue;
-      const evidence = linear.evidenceOn(this.imm, pathIndexOf(biases.link), measurement.model.signs[end]);
-      const { chance, density } = biases.jumpLikelihood(evidence);
-      total += density - chance * stay;
-      stay *= 1 - chance;
-      if (density > (likeliest?.density ?? 0)) likeliest = { biases, evidence, density };
+    if (t > this.t + P.ROUND_SECONDS / 2) {
+      predictBiases(this.kalman, this.priors, t - this.t);
+      this.odometer += this.moveTo(t);
     }
-    if (likeliest && likeliest.density > stay) {
-      if (!likeliest.biases.jump(this.imm, likeliest.evidence)) {
-        likeliest.biases.outliers++;
-        return Math.log(total);
-      }
-      this.linearise(measurement);
+    if (this.isOffCentre(nodes[0]))
+      this.recentre(this.heardSince(t - P.STALE_SECONDS).flatMap(({ latest }) => latest ?? []));
+    let admitted = 0;
+    for (let end = 0; end < links.length; end++) if (this.admit(links[end])) admitted |= 1 << end;
+    this.linearise(measurement);
+    const { innovation, variance } = this;
+    const isExpected = innovation * innovation < 2 * variance;
+    let drift = normalDensity(innovation, variance);
+    let jump = 0;
+    let jumped = 0;
+    let outlier = 0;
+    for (let end = 0; end < links.length; end++) {
+      // A path that jumps is drawn anew from the NLOS model. A clear one that is drawn clear again has not jumped.
+      const link = links[end];
+      const isNew = (admitted & (1 << end)) > 0;
+      const wasClear = isNew ? 0 : this.priors[pathIndexOf(link)].clear;
+      const chance = isNew ? 1 : link.jumpChance;
+      if (!isNew) drift *= 1 - chance * (1 - wasClear * (1 - link.blockedShare));
+      if (isExpected && (isNew || wasClear > 0.9)) continue;
+      const evidence = this.evidenceOn(link, model.signs[end], measurement);
+      const density = likelihood.density(nlos, evidence.error, evidence.variance + multipath, link.blockedShare);
+      const redrawn = density * chance * (likelihood.blocked + (1 - wasClear) * likelihood.clear);
+      if (redrawn > jump) jumped = end;
+      jump = Math.max(jump, redrawn);
+      if (!isExpected) outlier = density * (1 - likelihood.clear - likelihood.blocked);
     }
-    for (const biases of ends) biases.outliers = 0;
-    this.correct();
-    return Math.log(total);
+    // Outliers come in bursts: after one, the next has even odds.
+    if (this.outliers[links[0].slot] > 0) outlier *= 0.5 / nlos.outlierShare;
+    const reach = gradient[0] ** 2 + gradient[1] ** 2;
+    const moved = (reach * P.ACCELERATION_DENSITY.sudden * manoeuvreSeconds(measurement) ** 3) / 3;
+    const moveChance = Math.min(links[0].wait, P.STALE_SECONDS) / P.MANOEUVRE.interval;
+    const manoeuvre = isExpected ? 0 : moveChance * normalDensity(innovation, variance + moved);
+    const least = Math.max(drift, jump, outlier, manoeuvre) * Math.exp(-2 * P.ABOUT_AS_WELL);
+    if (!(drift < least)) branches.push({ filter: this, event: "drift", weight: this.weight * drift });
+    if (jump > least) branches.push({ filter: this, event: jumped, weight: this.weight * jump });
+    if (outlier > least) branches.push({ filter: this, event: "outlier", weight: this.weight * outlier });
+    if (manoeuvre > least) branches.push({ filter: this, event: "manoeuvre", weight: this.weight * manoeuvre });
   }
 
-  /** After a round: fits the prior of each path that was measured since `since` to all that is now known of it. */
-  refitPaths(since: number): void {
-    for (const biases of this.links) if (biases && biases.t >= since) biases.refit(this.imm);
+  /** Takes a measurement as a branch of this filter, or of the one that it is a copy of, explains it. */
+  take(measurement: Measurement, { filter, event }: Branch): void {
+    const { kalman, outliers } = this;
+    const { links, model } = measurement;
+    outliers[links[0].slot] = event === "outlier" ? outliers[links[0].slot] + 1 : 0;
+    if (event === "outlier") return;
+    if (filter !== this) this.linearise(measurement);
+    if (event === "manoeuvre") this.manoeuvre(manoeuvreSeconds(measurement));
+    else if (event !== "drift") {
+      const evidence = this.evidenceOn(links[event], model.signs[event], measurement);
+      this.reset(pathIndexOf(links[event]), pathPrior(this.model.errors, links[event], evidence));
+    }
+    if (event !== "drift") this.linearise(measurement);
+    const vx = this.velocity(0);
+    const vy = this.velocity(1);
+    const before = kalman.covarianceOf(VELOCITY) + kalman.covarianceOf(VELOCITY + 1);
+    kalman.update(this.row, this.innovation, studentNoise(this.innovation, this.variance - this.noise, this.noise));
+    const explained = before - kalman.covarianceOf(VELOCITY) - kalman.covarianceOf(VELOCITY + 1);
+    this.acceleration.add(this.t, this.velocity(0) - vx, this.velocity(1) - vy, explained);
   }
 
-  /** Hands the tag's model what this filter knows of its motion, and of the links measured since `since`. */
+  /**
+   * After a round: fits the priors of each link that was heard since `since` to all that is now known of it. Unless
+   * `all`, it passes over the clear links to fixed nodes that read as expected, which change slowly.
+   */
+  refit(since: number, all: boolean): void {
+    const { errors } = this.model;
+    for (const link of this.links) {
+      if (!link?.fix || link.heardAt < since) continue;
+      const index = pathIndexOf(link);
+      const cavity = this.cavityAt(index);
+      const isQuiet = this.priors[index].clear > 0.9 && cavity.error ** 2 < 2 * (cavity.variance + errors.multipath);
+      if (all || !isQuiet) this.replace(index, pathPrior(errors, link, cavity));
+      if (all || link.moves) this.replace(index + 1, steadyPrior(errors, link));
+    }
+  }
+
+  /** Hands the tag's model what this filter knows of its motion, and of the links heard since `since`. */
   teach(since: number): void {
-    const { model, imm, odometer } = this;
-    model.errors.learn(
-      // A neighbour can have lost its position since it was measured.
-      this.links.flatMap((biases) => (biases?.link.fix && biases.t >= since ? [biases.teach(imm, odometer)] : [])),
-    );
+    const { model } = this;
+    const steadies = this.heardSince(since).map((link) => {
+      model.errors.remember(link, this.cavityAt(pathIndexOf(link)), this.odometer);
+      const { error, variance } = this.cavityAt(pathIndexOf(link) + 1);
+      return { error, variance: variance + link.faultVariance + positionVariance(link.fix) };
+    });
+    model.errors.learn(steadies);
     model.acceleration = this.acceleration;
   }
 
-  /** Of the acceleration in each mode. */
-  private get densities(): number[] {
-    return [this.acceleration.density, P.ACCELERATION_DENSITY.sudden];
+  private heardSince(t: number): PlacedLink[] {
+    return this.links.filter((link): link is PlacedLink => link?.fix !== undefined && link.heardAt >= t);
   }
 
-  private predict(t: number): void {
-    const { imm, model } = this;
+  private cavityAt(index: number): BiasEvidence {
+    return cavityOf(this.kalman.state[index], this.kalman.covarianceOf(index), this.priors[index]);
+  }
+
+  private reset(index: number, prior: Prior): void {
+    this.priors[index] = prior;
+    this.kalman.reset(index, prior.mean, prior.variance);
+  }
+
+  private replace(index: number, prior: Prior): void {
+    if (!differs(this.priors[index], prior)) return;
+    replacePrior(this.kalman, index, this.priors[index], prior);
+    this.priors[index] = prior;
+  }
+
+  /** Gives a link its states, unless it has them. Gives whether it is new. */
+  private admit(link: PlacedLink, evidence?: BiasEvidence): boolean {
+    if (this.links[link.slot] === link) return false;
+    const index = pathIndexOf(link);
+    if (index >= this.kalman.size) this.kalman = this.kalman.copy(index + 2);
+    this.links[link.slot] = link;
+    this.outliers[link.slot] = 0;
+    this.reset(index, pathPrior(this.model.errors, link, evidence ?? { error: 0, variance: 0 }));
+    this.reset(index + 1, steadyPrior(this.model.errors, link));
+    return true;
+  }
+
+  /** At the reference. A measurement at another time than the filter's sees the tag where its velocity says. */
+  private linearise({ t, model, nodes, links, value, variance }: Measurement): void {
+    const { state } = this.kalman;
     const dt = t - this.t;
-    // Noise in the velocity of a tag at rest must not turn the lines of sight either.
-    const speed = Math.sqrt(this.velocity(0) ** 2 + this.velocity(1) ** 2 + this.velocity(2) ** 2);
-    if (speed > P.RESTING_SPEED) {
-      for (let axis = 0; axis < 3; axis++) this.reference[axis] += dt * this.velocity(axis);
+    for (let axis = 0; axis < 3; axis++) point[axis] = this.reference[axis] + dt * state[VELOCITY + axis];
+    let constant = model.predict(point, nodes, gradient);
+    const row = this.row.set(gradient);
+    for (let axis = 0; axis < 3; axis++) constant -= gradient[axis] * point[axis];
+    for (let axis = 0; dt !== 0 && axis < this.axes; axis++) row.add(VELOCITY + axis, dt * gradient[axis]);
+    this.noise = variance + (this.acceleration.density * Math.abs(dt * dt * dt)) / 3;
+    let power = 0;
+    for (let end = 0; end < links.length; end++) {
+      const sign = model.signs[end];
+      const index = pathIndexOf(links[end]);
+      power += sign * Math.log((distance(point, nodes[end]) + 1) / 5);
+      row.add(index, sign).add(index + 1, sign);
+      this.noise += (1 - this.priors[index].clear) * (P.BLOCKED_JITTER * state[index]) ** 2;
     }
-    this.odometer += dt * speed;
-    // Once a round is enough for what changes slowly.
-    if (t - this.mixedAt > P.ROUND_SECONDS) {
-      imm.mix(1 - Math.exp((this.mixedAt - t) / P.SUDDEN.seconds), [1 - P.SUDDEN.share, P.SUDDEN.share]);
-      for (const bias of this.ownBiases) bias.predict(imm, t - this.mixedAt);
-      this.mixedAt = t;
-    }
-    for (let mode = 0; mode < imm.filters.length; mode++)
-      predictMotion(imm.filters[mode], model.axes, dt, this.densities[mode]);
-    this.t = t;
+    // The tag's own delay cancels in a difference.
+    if (links.length === 1) row.add(COMMON, 1);
+    row.add(POWER_BIAS, power);
+    this.innovation = value - constant - row.times(state);
+    this.variance = this.kalman.varianceAlong(row) + this.noise;
   }
 
-  private predictLink(link: PlacedLink): LinkBiases {
-    const biases = this.links[link.slot];
-    if (biases?.link !== link) return this.admit(link, { error: 0, variance: 0 });
-    biases.predict(this.imm, this.t);
-    return biases;
+  /** What the linearised measurement alone says of a link's path, which enters it with `sign`. */
+  private evidenceOn(link: Link, sign: number, { variance }: Measurement): BiasEvidence {
+    const index = pathIndexOf(link);
+    const others = this.kalman.varianceAlong(this.row.add(index, -sign));
+    this.row.length--;
+    return { error: sign * this.innovation + this.kalman.state[index], variance: others + variance };
   }
+}
 
-  private admit(link: PlacedLink, evidence: BiasEvidence): LinkBiases {
-    const size = pathIndexOf(link) + 2;
-    if (size > this.imm.size) this.imm = this.imm.copy(size);
-    const biases = new LinkBiases(link, this.model.errors, this.t, evidence);
-    biases.reset(this.imm);
-    this.links[link.slot] = biases;
-    return biases;
-  }
+function manoeuvreSeconds({ links }: Measurement): number {
+  return clamp(links[0].wait, P.MANOEUVRE.seconds, P.STALE_SECONDS);
+}
 
-  private linearise(measurement: Measurement): number {
-    return linear.set(this.imm, this.densities, this.reference, measurement, measurement.t - this.t);
+/** The variance that noise of Student's t acts with, by two rounds of expectation-maximisation. `predicted` is HPHᵀ. */
+function studentNoise(innovation: number, predicted: number, noise: number): number {
+  let variance = noise;
+  for (let round = 0; round < 2; round++) {
+    const share = variance / (predicted + variance);
+    variance = (P.NOISE_FREEDOM * noise + (share * innovation) ** 2 + share * predicted) / (P.NOISE_FREEDOM + 1);
   }
-
-  /** Takes the linearised measurement, and learns the usual acceleration from what it did to the velocity. */
-  private correct(): void {
-    const { imm } = this;
-    const usual = imm.filters[0];
-    const vx = usual.state[VELOCITY];
-    const vy = usual.state[VELOCITY + 1];
-    const before = usual.covarianceOf(VELOCITY) + usual.covarianceOf(VELOCITY + 1);
-    imm.weigh(linear.likelihoods);
-    linear.correct(imm);
-    const explained = before - usual.covarianceOf(VELOCITY) - usual.covarianceOf(VELOCITY + 1);
-    this.acceleration.add(this.t, usual.state[VELOCITY] - vx, usual.state[VELOCITY + 1] - vy, explained);
-  }
-
-  /** Moves the reference to the estimate, once the linear model is off by a noticeable part of the noise. */
-  private recentre(node: Readonly<Vector3>): void {
-    const { reference } = this;
-    const estimate: Vector3 = [this.imm.mean(0), this.imm.mean(1), this.imm.mean(2)];
-    if (distance(estimate, reference) ** 2 < (P.MIN_NOISE / 10) * 2 * distance(reference, node)) return;
-    const geometry = this.links.flatMap((biases) =>
-      biases?.link.latest && this.t - biases.t < P.STALE_SECONDS ? [biases.link.latest] : [],
-    );
-    const change = recentring(geometry, reference, estimate, this.imm.covarianceOf(2) > 1e-12 ? 3 : 2);
-    for (const filter of this.imm.filters) recentre(filter, estimate, change);
-    this.reference = change.point;
-  }
+  return variance;
 }

@@ -19,6 +19,11 @@ export class FreezeDetector {
     return this.logOdds > DECISIVE;
   }
 
+  /** Beyond what chance does in a year of ranges. */
+  get isSurelyFrozen(): boolean {
+    return this.logOdds > 2 * DECISIVE;
+  }
+
   /** The usual step of all the tag's `links` shows that it has started to move. */
   add(t: number, value: number, links: { usualStep(t: number): number }): void {
     const step = Math.abs(value - this.value);

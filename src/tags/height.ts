@@ -1,6 +1,6 @@
 import type { NlosModel } from "../models/nlos.js";
 import type { Vector3 } from "../types/geometry.js";
-import { ABOUT_AS_WELL, EVIDENCE_SECONDS, HEIGHT, REVIEW_SECONDS } from "./parameters.js";
+import { ABOUT_AS_WELL, EVIDENCE_SECONDS, HEIGHT_SIGMA, REVIEW_SECONDS } from "./parameters.js";
 import { type HeightPrior, Snapshot, type SnapshotRow } from "./snapshot.js";
 
 /**
@@ -29,8 +29,8 @@ export class Height {
   get widestPrior(): HeightPrior {
     if (this.given !== undefined) return { mean: this.given, sigma: 0 };
     return this.kind === "free"
-      ? { mean: this.level, sigma: 10 * HEIGHT.sigma }
-      : { mean: this.level - HEIGHT.sigma / 4, sigma: HEIGHT.sigma };
+      ? { mean: this.level, sigma: 10 * HEIGHT_SIGMA }
+      : { mean: this.level - HEIGHT_SIGMA / 4, sigma: HEIGHT_SIGMA };
   }
 
   /** Weighs an assumed height against an estimated one, near the tag's position if it has one. Gives whether `kind` changed. */
@@ -39,7 +39,7 @@ export class Height {
     if (kind === "given" || kind === "free") return false;
     const [assumed, estimated] = [{ mean: level, sigma: 0 }, this.widestPrior].map((prior) => {
       const snapshot = new Snapshot(rows, nlos, prior);
-      const z = kind === "assumed" ? level - HEIGHT.sigma : near?.[2];
+      const z = kind === "assumed" ? level - HEIGHT_SIGMA : near?.[2];
       return (near && z !== undefined ? snapshot.refine([near[0], near[1], z]) : snapshot.search()[0]).logEvidence;
     });
     this.logOdds = Math.exp(-REVIEW_SECONDS / EVIDENCE_SECONDS) * this.logOdds + estimated - assumed;

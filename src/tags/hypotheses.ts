@@ -1,7 +1,7 @@
 import { addOuter, addScaled, CHI_SQUARE_999, mahalanobisSquared } from "../math/covariance2.js";
 import { Mirror } from "../math/mirror.js";
 import type { Area, Covariance2, Vector3 } from "../types/geometry.js";
-import { TagFilter, type TagModel } from "./filter.js";
+import { type Branch, TagFilter, type TagModel } from "./filter.js";
 import type { Measurement } from "./link.js";
 import {
   ABOUT_AS_WELL,
@@ -14,11 +14,6 @@ import {
 } from "./parameters.js";
 import { type Fit, isStrained, type Snapshot } from "./snapshot.js";
 
-interface Hypothesis {
-  filter: TagFilter;
-  logWeight: number;
-}
-
 export interface Estimate {
   readonly filter: TagFilter;
   readonly position: Vector3;
@@ -28,9 +23,10 @@ export interface Estimate {
   readonly hasRival: boolean;
 }
 
-/** The places where a tag may be, as a sum of Gaussians: mirror images, and different ideas of which links are blocked. */
+/** The places where a tag may be, as a sum of Gaussians: mirror images, and different histories of its links and its motion. */
 export class Hypotheses {
-  private members: Hypothesis[] = [];
+  /** The likeliest first. It has a weight of 1. */
+  private members: TagFilter[] = [];
   /** Close to a mirror the ranges do not change across it, and no ellipse describes the error. */
   private isOnMirror = false;
 
@@ -43,67 +39,74 @@ export class Hypotheses {
     logPriorOf: (position: Vector3) => number,
   ) {
     const fits = snapshot.search();
-    const images = mirrorsOf(snapshot).map((mirror) => snapshot.refine(mirror.imageOf(fits[0].position)));
-    const weighed = [...fits, ...images].map((fit) => ({ fit, logWeight: fit.logEvidence + logPriorOf(fit.position) }));
-    for (const { fit, logWeight } of likeliest(weighed, 2 * MAX_HYPOTHESES))
-      this.add(fit, logWeight, snapshot, measurements);
-    this.tidy(snapshot);
+    fits.push(...mirrorsOf(snapshot).map((mirror) => snapshot.refine(mirror.imageOf(fits[0].position))));
+    const logWeights = fits.map((fit) => fit.logEvidence + logPriorOf(fit.position));
+    const lead = Math.max(...logWeights);
+    const weighed = fits.map((fit, k) => ({ fit, weight: Math.exp(logWeights[k] - lead) }));
+    for (const { fit, weight } of likeliest(weighed)) this.add(fit, weight, snapshot, measurements);
+    this.reflect(snapshot);
   }
 
   get best(): TagFilter {
-    return this.members.reduce((best, other) => (other.logWeight > best.logWeight ? other : best)).filter;
+    return this.members[0];
   }
 
+  /** Each hypothesis splits into the explanations of the measurement, and the likeliest of them all go on. */
   update(measurement: Measurement): void {
-    for (const member of this.members) member.logWeight += member.filter.update(measurement);
+    const branches: Branch[] = [];
+    for (const filter of this.members) filter.explain(measurement, branches);
+    if (branches.length === 1) {
+      this.best.take(measurement, branches[0]);
+      return;
+    }
+    const kept = likeliest(branches);
+    const members: TagFilter[] = [];
+    for (const { filter } of kept) members.push(members.includes(filter) ? filter.copy() : filter);
+    for (let k = 0; k < kept.length; k++) {
+      members[k].take(measurement, kept[k]);
+      members[k].weight = kept[k].weight / kept[0].weight || 1;
+    }
+    this.members = members;
   }
 
-  endRound(since: number): void {
-    for (const { filter } of this.members) filter.refitPaths(since);
+  endRound(since: number, isReviewed: boolean): void {
+    for (const filter of this.members) filter.refit(since, isReviewed);
+    // An image that lies on its original must stay until the two have parted.
+    this.merge((one, other) => one.isImage === other.isImage && one.isLike(other));
   }
 
-  /** Weighs each hypothesis by the latest measurements alone, and adds any place that they clearly prefer. Gives whether some link does not fit. */
-  review(t: number, snapshot: Snapshot, measurements: readonly Measurement[]): boolean {
+  /** With `mayBeLost`, it adds any place that the latest measurements alone clearly prefer. */
+  review(t: number, snapshot: Snapshot, measurements: readonly Measurement[], mayBeLost: boolean): void {
     const kept = Math.exp((this.reviewedAt - t) / EVIDENCE_SECONDS);
+    for (const filter of this.members) filter.weight **= kept;
     this.reviewedAt = t;
-    const fits = this.members.map(({ filter }) => snapshot.judge(filter.positionAt(t), filter.commonBias));
-    for (const [k, member] of this.members.entries()) {
-      member.logWeight = kept * member.logWeight + (1 - kept) * fits[k].logLikelihood;
+    const fit = mayBeLost ? snapshot.judge(this.best.positionAt(t), this.best.commonBias) : undefined;
+    for (const other of fit && isStrained(fit) ? snapshot.search() : []) {
+      const isNew = this.members.every((filter) => isApart(filter, t, other.position, CHI_SQUARE_999));
+      if (isNew && other.logLikelihood > (fit as Fit).logLikelihood + ABOUT_AS_WELL)
+        this.add(other, Math.exp(-DECISIVE / 2), snapshot, measurements);
     }
-    const lead = Math.max(...this.members.map(({ logWeight }) => logWeight));
-    const fit = fits[this.members.findIndex(({ logWeight }) => logWeight === lead)];
-    for (const other of isStrained(fit) ? snapshot.search() : []) {
-      const gain = other.logLikelihood - fit.logLikelihood;
-      const isNew = this.members.every(({ filter }) => isApart(filter, t, other.position, CHI_SQUARE_999));
-      if (isNew && gain > ABOUT_AS_WELL) this.add(other, lead - DECISIVE / 2, snapshot, measurements);
-    }
-    this.tidy(snapshot);
-    return isStrained(fit);
+    this.reflect(snapshot);
   }
 
-  /** Of those that fit about as well it gives one inside the area, and then the lower, since anchors hang high. */
+  /** The mean of those near the best. Of places that fit about as well, that is one inside the area, and then the lower. */
   estimateAt(t: number, area: Area | undefined): Estimate {
     const { members } = this;
     if (members.length === 1) {
-      const [{ filter }] = members;
+      const [filter] = members;
       const [covariance, heightVariance] = [filter.horizontalCovarianceAt(t), filter.covarianceAt(t, 2, 2)];
       return { filter, position: filter.positionAt(t), covariance, heightVariance, hasRival: this.isOnMirror };
     }
-    const lead = Math.max(...members.map(({ logWeight }) => logWeight));
-    const places = members.map(({ filter, logWeight }) => ({
-      filter,
-      logWeight: logWeight - lead,
-      position: filter.positionAt(t),
-    }));
-    const meritOf = ({ position, logWeight }: (typeof places)[number]): number =>
-      logWeight +
+    const places = members.map((filter) => ({ filter, position: filter.positionAt(t) }));
+    const meritOf = ({ position, filter }: (typeof places)[number]): number =>
+      Math.log(filter.weight) +
       (area && !isInside(position, area) ? -ABOUT_AS_WELL : 0) -
       (places.some((other) => other.position[2] < position[2] - ALERT_LIMIT) ? ABOUT_AS_WELL / 2 : 0);
     const { filter, position } = places.reduce((best, other) => (meritOf(other) > meritOf(best) + 1e-3 ? other : best));
     const covariance: Covariance2 = [0, 0, 0];
-    let [total, heightVariance, rivals] = [0, 0, 0];
+    let [total, x, y, heightVariance, rivals] = [0, 0, 0, 0, 0];
     for (const other of places) {
-      const weight = Math.exp(other.logWeight);
+      const { weight } = other.filter;
       const [dx, dy, dz] = other.position.map((value, axis) => value - position[axis]);
       const isFar = Math.hypot(dx, dy, this.model.axes === 3 ? dz : 0) > ALERT_LIMIT;
       if (isFar && isApart(filter, t, other.position, CHI_SQUARE_999, this.model.axes)) {
@@ -111,62 +114,72 @@ export class Hypotheses {
         continue;
       }
       total += weight;
+      x += weight * dx;
+      y += weight * dy;
       addScaled(covariance, other.filter.horizontalCovarianceAt(t), weight);
       addOuter(covariance, dx, dy, weight);
       heightVariance += weight * (other.filter.covarianceAt(t, 2, 2) + dz * dz);
     }
+    addOuter(covariance, x, y, -1 / total);
     return {
       filter,
-      position,
+      position: [position[0] + x / total, position[1] + y / total, position[2]],
       covariance: [covariance[0] / total, covariance[1] / total, covariance[2] / total],
       heightVariance: heightVariance / total,
       hasRival: this.isOnMirror || rivals > total * Math.exp(-ABOUT_AS_WELL),
     };
   }
 
-  private add(fit: Fit, logWeight: number, snapshot: Snapshot, measurements: readonly Measurement[]): void {
+  private add(fit: Fit, weight: number, snapshot: Snapshot, measurements: readonly Measurement[]): void {
     const t = Math.max(this.reviewedAt, ...measurements.map((measurement) => measurement.t));
-    this.members.push({ filter: TagFilter.from(this.model, t, fit, snapshot, measurements), logWeight });
+    const filter = TagFilter.from(this.model, t, fit, snapshot, measurements);
+    filter.weight = weight;
+    this.members.push(filter);
   }
 
-  /** Merges those that have met, splits those that may have crossed a mirror, and drops the unlikely. */
-  private tidy(snapshot: Snapshot): void {
+  /** Histories that have come to the same state are one. */
+  private merge(isSame: (one: TagFilter, other: TagFilter) => boolean): void {
+    if (this.members.length === 1) return;
+    const kept: TagFilter[] = [];
+    for (const filter of likeliest(this.members)) {
+      const twin = kept.find((other) => isSame(other, filter));
+      if (twin) twin.weight += filter.weight;
+      else kept.push(filter);
+    }
+    this.members = likeliest(kept);
+    const lead = this.best.weight;
+    for (const filter of kept) filter.weight /= lead;
+  }
+
+  /** Puts those above a ceiling of anchors below it, and joins those that may cross another mirror by their image. */
+  private reflect(snapshot: Snapshot): void {
     const t = this.reviewedAt;
-    const mirrors = mirrorsOf(snapshot);
-    const ceiling = mirrors.find(
-      ({ normal }) => Math.abs(normal[2]) > 0.9 && (this.model.axes === 2 || snapshot.centre[2] >= OVERHEAD),
-    );
-    const kept: Hypothesis[] = [];
-    const keep = (filter: TagFilter, logWeight: number): void => {
-      const isAbove = ceiling && ceiling.distanceOf(filter.positionAt(t)) * ceiling.normal[2] > 0;
-      const below = isAbove ? filter.mirrored(ceiling) : filter;
-      const position = below.positionAt(t);
-      if (kept.every((other) => isApart(other.filter, t, position, 2))) kept.push({ filter: below, logWeight });
-    };
-    for (const { filter, logWeight } of likeliest(this.members, Infinity)) keep(filter, logWeight);
-    const merged = [...kept];
+    this.merge((one, other) => one.isLike(other));
     this.isOnMirror = false;
-    for (const mirror of mirrors.filter((other) => other !== ceiling)) {
-      for (const { filter, logWeight } of merged) {
-        if (!mayCross(filter, t, mirror)) continue;
-        this.isOnMirror ||= filter === merged[0].filter;
+    for (const mirror of mirrorsOf(snapshot)) {
+      const up = mirror.normal[2];
+      const isCeiling = Math.abs(up) > 0.9 && (this.model.axes === 2 || snapshot.centre[2] >= OVERHEAD);
+      for (const [k, filter] of [...this.members].entries()) {
+        if (isCeiling && mirror.distanceOf(filter.positionAt(t)) * up > 0) filter.reflect(mirror);
+        if (isCeiling || !mayCross(filter, t, mirror)) continue;
+        this.isOnMirror ||= k === 0;
         // It stays even if it lies on the original, as its velocity is mirrored too.
-        const image = mirror.imageOf(filter.positionAt(t));
-        const isThere = kept.some((other) => other.filter !== filter && !isApart(other.filter, t, image, 2));
-        if (!isThere) kept.push({ filter: filter.mirrored(mirror), logWeight });
+        const image = filter.copy().reflect(mirror);
+        image.isImage = !filter.isImage;
+        if (!this.members.some((other) => other !== filter && other.isLike(image))) this.members.push(image);
       }
     }
-    this.members = likeliest(kept, MAX_HYPOTHESES);
-    const lead = this.members[0].logWeight;
-    for (const member of this.members) member.logWeight -= lead;
+    this.members = likeliest(this.members);
   }
 }
 
-function likeliest<Item extends { logWeight: number }>(items: Item[], count: number): Item[] {
-  const sorted = items.toSorted((a, b) => b.logWeight - a.logWeight);
-  return sorted.filter(
-    ({ logWeight }, rank) => rank < count && (rank === 0 || logWeight > sorted[0].logWeight - DECISIVE),
-  );
+/** Sorts them, and drops the unlikely. */
+function likeliest<Item extends { weight: number }>(items: Item[]): Item[] {
+  if (items.length === 1) return items;
+  items.sort((a, b) => b.weight - a.weight);
+  const least = items[0].weight * Math.exp(-DECISIVE);
+  while (items.length > MAX_HYPOTHESES || (items.length > 1 && !(items[items.length - 1].weight > least))) items.pop();
+  return items;
 }
 
 /** Whether a point lies beyond a squared Mahalanobis distance from a filter. */

@@ -1,20 +1,14 @@
-import type { Imm } from "../math/imm.js";
 import type { KalmanFilter } from "../math/kalman.js";
 import type { Mirror } from "../math/mirror.js";
 import { predictConstantVelocity } from "../models/motion.js";
-import type { Vector3 } from "../types/geometry.js";
-import { VERTICAL_SHARE } from "./parameters.js";
-import type { Recentring } from "./recentre.js";
+import type { MeasurementGeometry } from "../models/point-model.js";
+import { type Covariance2, distance, type Vector3 } from "../types/geometry.js";
+import type { AccelerationEstimator } from "./acceleration.js";
+import { ACCELERATION_DENSITY, MIN_SIGMA, RESTING_SPEED, TIMING_SIGMA, VERTICAL_SHARE } from "./parameters.js";
+import { recentring } from "./recentre.js";
 
 export const VELOCITY = 3;
 export const KINEMATIC_STATES = 6;
-
-/** Moves the first `axes` on. */
-export function predictMotion(filter: KalmanFilter, axes: number, dt: number, density: number): void {
-  for (let axis = 0; axis < axes; axis++) {
-    predictConstantVelocity(filter, axis, VELOCITY + axis, dt, axis < 2 ? density : VERTICAL_SHARE * density);
-  }
-}
 
 /** The root of the expected square, as a tag whose velocity is unknown is still on the move. */
 export function speedOf(filter: KalmanFilter): number {
@@ -23,23 +17,91 @@ export function speedOf(filter: KalmanFilter): number {
   return Math.sqrt(square);
 }
 
-export function reflect(filter: KalmanFilter, mirror: Mirror): void {
-  const image = mirror.imageOf(filter.state);
-  filter.transform(0, mirror.reflection);
-  filter.transform(VELOCITY, mirror.reflection);
-  filter.state.set(image);
-}
-
 /** The covariance of two axes of the position, `dt` from the filter's time. */
-export function covarianceAfter(imm: Imm, i: number, j: number, dt: number): number {
-  if (dt === 0) return imm.covarianceOf(i, j);
-  const cross = imm.covarianceOf(i, VELOCITY + j) + imm.covarianceOf(j, VELOCITY + i);
-  return imm.covarianceOf(i, j) + dt * (cross + dt * imm.covarianceOf(VELOCITY + i, VELOCITY + j));
+export function covarianceAfter(filter: Pick<KalmanFilter, "covarianceOf">, i: number, j: number, dt: number): number {
+  const cross = filter.covarianceOf(i, VELOCITY + j) + filter.covarianceOf(j, VELOCITY + i);
+  return filter.covarianceOf(i, j) + dt * (cross + dt * filter.covarianceOf(VELOCITY + i, VELOCITY + j));
 }
 
-/** Carries the position to new coordinates: `from` goes to `point`, and offsets from it are multiplied by `map`. */
-export function recentre(filter: KalmanFilter, from: Readonly<Vector3>, { point, map }: Recentring): void {
-  for (let axis = 0; axis < map.length; axis++) filter.state[axis] -= from[axis];
-  filter.transform(0, map);
-  for (let axis = 0; axis < map.length; axis++) filter.state[axis] += point[axis];
+/** The first states of a tag's filter: its position and its velocity, which it has on the first `axes`. */
+export class Kinematics {
+  constructor(
+    protected kalman: KalmanFilter,
+    protected readonly axes: number,
+    protected readonly acceleration: AccelerationEstimator,
+    /** Where the measurements are linearised. It moves with the velocity, but not with a correction. */
+    protected reference: Vector3,
+    protected t: number,
+  ) {}
+
+  positionAt(t: number): Vector3 {
+    const { state } = this.kalman;
+    const dt = t - this.t;
+    return [state[0] + dt * this.velocity(0), state[1] + dt * this.velocity(1), state[2] + dt * this.velocity(2)];
+  }
+
+  velocity(axis: number): number {
+    return this.kalman.state[VELOCITY + axis];
+  }
+
+  /** Of two axes of the position, with the error in the time of a range. */
+  covarianceAt(t: number, i: number, j: number): number {
+    const dt = t - this.t;
+    const drift = i === j && i < 2 ? (this.acceleration.density * Math.abs(dt * dt * dt)) / 3 : 0;
+    return covarianceAfter(this.kalman, i, j, dt) + drift + TIMING_SIGMA ** 2 * this.velocity(i) * this.velocity(j);
+  }
+
+  horizontalCovarianceAt(t: number): Covariance2 {
+    return [this.covarianceAt(t, 0, 0), this.covarianceAt(t, 0, 1), this.covarianceAt(t, 1, 1)];
+  }
+
+  reflect(mirror: Mirror): this {
+    const image = mirror.imageOf(this.kalman.state);
+    for (const first of [0, VELOCITY]) this.kalman.transform(first, mirror.reflection);
+    this.kalman.state.set(image);
+    this.reference = mirror.imageOf(this.reference);
+    return this;
+  }
+
+  /** Gives the distance travelled. */
+  protected moveTo(t: number): number {
+    const dt = t - this.t;
+    const speed = Math.sqrt(this.velocity(0) ** 2 + this.velocity(1) ** 2 + this.velocity(2) ** 2);
+    for (let axis = 0; axis < this.axes; axis++) {
+      // Noise in the velocity of a tag at rest must not turn the lines of sight either.
+      if (speed > RESTING_SPEED) this.reference[axis] += dt * this.velocity(axis);
+    }
+    this.accelerate(dt, this.acceleration.density);
+    this.t = t;
+    return speed * dt;
+  }
+
+  /** Makes the last `seconds` a sudden move. */
+  protected manoeuvre(seconds: number): void {
+    for (let axis = 0; axis < this.axes; axis++) this.kalman.shear(axis, VELOCITY + axis, -seconds);
+    this.accelerate(seconds, ACCELERATION_DENSITY.sudden);
+    this.acceleration.wake();
+  }
+
+  private accelerate(dt: number, density: number): void {
+    for (let axis = 0; axis < this.axes; axis++)
+      predictConstantVelocity(this.kalman, axis, VELOCITY + axis, dt, axis < 2 ? density : VERTICAL_SHARE * density);
+  }
+
+  /** Whether the linear model of the range to a node is off by over a tenth of the noise. */
+  protected isOffCentre(node: Readonly<Vector3>): boolean {
+    return (
+      distance(this.positionAt(this.t), this.reference) ** 2 > (MIN_SIGMA / 10) * 2 * distance(this.reference, node)
+    );
+  }
+
+  /** Moves the reference to the estimate. */
+  protected recentre(geometry: readonly MeasurementGeometry[]): void {
+    const { kalman } = this;
+    const axes = kalman.covarianceOf(2) > 1e-12 ? 3 : 2;
+    const { point, map } = recentring(geometry, this.reference, this.positionAt(this.t), axes);
+    kalman.transform(0, map);
+    kalman.state.set(point);
+    this.reference = point;
+  }
 }

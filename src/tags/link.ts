@@ -1,6 +1,8 @@
 import type { MeasurementGeometry } from "../models/point-model.js";
 import type { NodeFix } from "../types/stage.js";
+import type { PathEvidence } from "./error-model.js";
 import { FreezeDetector } from "./freeze-detector.js";
+import { JUMP_SECONDS, ROUND_SECONDS } from "./parameters.js";
 
 /** A scalar measurement of a tag: value = model(tag, nodes) + the signed biases of its links + noise. */
 export interface Measurement extends MeasurementGeometry {
@@ -15,12 +17,17 @@ export interface Measurement extends MeasurementGeometry {
 /** What a tag knows of one neighbour. */
 export class Link {
   heardAt = -Infinity;
+  /** s between the last two times, and the probability that its path was drawn anew meanwhile. */
+  wait = Infinity;
+  jumpChance = 1;
   /** When it last came first in a measurement, usable or not. */
   measuredAt = -Infinity;
   /** Where the neighbour was then; undefined while it has no position. */
   fix: NodeFix | undefined;
   /** Whether the neighbour is a tag. */
   moves = false;
+  /** Whether it last came first in a range difference. */
+  isDifferenced = false;
   /** Whether the test of the site has found the neighbour at fault. */
   isExcluded = false;
   /** What a small fault of the neighbour adds to its steady bias, m². */
@@ -35,6 +42,8 @@ export class Link {
   blockedShare = 0;
   /** Its noise variance over that of the tag's other links. */
   noiseRatio = 1;
+  /** The evidence on its present path that the error model holds, and the odometer when that path began. */
+  sample: { path: PathEvidence; odometer: number } | undefined;
   readonly freeze = new FreezeDetector();
   private readonly times = [-Infinity, -Infinity];
   private readonly values = [Number.NaN, Number.NaN];
@@ -45,11 +54,20 @@ export class Link {
     readonly slot: number,
   ) {}
 
+  hear(t: number): void {
+    const wait = t - this.heardAt;
+    this.heardAt = Math.max(this.heardAt, t);
+    // A link is in two of a round's differences.
+    if (wait < ROUND_SECONDS / 2 && this.wait < Infinity) return;
+    this.wait = Math.max(wait, 0);
+    this.jumpChance = 1 - Math.exp(-this.wait / JUMP_SECONDS);
+  }
+
   /**
    * Takes a value, and gives a sample of the variance of the link's noise: the squared miss of the previous value from
-   * the line through its two neighbours, in which steady motion and slow biases cancel. NaN if they span over `maxSpan`.
+   * the line through its two neighbours, in which steady motion and slow biases cancel. NaN if the cube of their span is over `maxCube`.
    */
-  noiseSample(t: number, value: number, maxSpan: number): number {
+  noiseSample(t: number, value: number, maxCube: number): number {
     const { times, values } = this;
     const span = t - times[0];
     const share = (times[1] - times[0]) / span;
@@ -58,7 +76,9 @@ export class Link {
     times[1] = t;
     values[0] = values[1];
     values[1] = value;
-    return share > 0 && share < 1 && span < maxSpan ? miss ** 2 / (1 + share ** 2 + (1 - share) ** 2) : Number.NaN;
+    return share > 0 && share < 1 && span * span * span < maxCube
+      ? miss ** 2 / (1 + share ** 2 + (1 - share) ** 2)
+      : Number.NaN;
   }
 }
 

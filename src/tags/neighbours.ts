@@ -86,6 +86,8 @@ export class Neighbours {
   /** What a tag that needs `least` neighbours lacks, in words. */
   shortfall(t: number, least: number): string {
     if (this.bestBasis(t, least)) return "none of the tags that it ranges to is in touch with a fixed node.";
+    // Differences need one node more than ranges, for the unknown time.
+    const needed = least + Number([...this.links.values()].some(({ isDifferenced }) => isDifferenced));
     const idsOf = (test: (link: Link) => boolean): string[] =>
       [...this.links].filter(([, link]) => t - link.heardAt <= STALE_SECONDS && test(link)).map(([id]) => id);
     const placed = idsOf((link) => !link.freeze.isFrozen && BASES.some((basis) => belongs(link, basis)));
@@ -96,7 +98,7 @@ export class Neighbours {
       placed.length === 0
         ? "none of the nodes that it ranges to has one."
         : `of the nodes that it ranges to, only ${placed.join(", ")} ${placed.length === 1 ? "has" : "have"} one.`,
-      `It needs ${least + 1} in one frame, or ${least} for an ambiguous fix.`,
+      `It needs ${needed + 1} in one frame, or ${needed} for an ambiguous fix.`,
       faulty.length > 0 && `Left out as faulty: ${faulty.join(", ")}.`,
       unsurveyed.length > 0 && `Not surveyed yet: ${unsurveyed.join(", ")}.`,
       unlisted.length > 0 && `Taken to move, as the site file does not fix them: ${unlisted.join(", ")}.`,

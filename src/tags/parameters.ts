@@ -1,40 +1,39 @@
-// The model of a tag. docs/methods/tags.md has its equations.
+// The model of a tag. docs/methods/tags.md and bodies.md have its equations.
 
 // Motion
 
 /** m²/s³. A tag's usual acceleration is learnt, from that of a walker down to rest. A sudden start or a drone has the last. */
 export const ACCELERATION_DENSITY = { first: 0.2, min: 0.0005, sudden: 10 };
-/** That learning: s over which corrections are compared, its gain, and how fast it calms down by itself, 1/s. */
-export const ADAPTATION = { seconds: 0.5, gain: 0.6, calming: 0.6 };
-/** A sudden move: s for which it lasts, and its share of the time. */
-export const SUDDEN = { seconds: 0.5, share: 0.003 };
+/** That learning: s over which corrections are compared, and its gain, which is also how fast it calms down, 1/s. */
+export const ADAPTATION = { seconds: 0.5, gain: 0.6 };
+/** A sudden move: s for which it has gone on when a range shows it, and s between two. */
+export const MANOEUVRE = { seconds: 0.2, interval: 20 };
 /** m/s. A lower estimate of the speed may be noise. */
 export const RESTING_SPEED = 0.15;
 /** Tags climb less than they turn: the vertical share of the density. */
 export const VERTICAL_SHARE = 0.2;
 /** m/s, one sigma on each axis, while nothing is known of a tag's motion. */
 export const SPEED_SIGMA = 1;
-/** A height that nobody gave in a 2-D site: one sigma around the anchors' mean, and the travel over which it changes, m. */
-export const HEIGHT = { sigma: 1.5, metres: 1000 };
+/** m, one sigma around the anchors' mean of a height that nobody gave in a 2-D site. */
+export const HEIGHT_SIGMA = 1.5;
 /** m. Anchors in a level plane this high up hang over people's heads, so the tag is below them. */
 export const OVERHEAD = 2;
 
 // Errors of a range: d = r + power · ln((r + 1) / 5) + common + steady + path + noise
 
-/** m, one sigma of what a range gains when the distance grows e-fold. Stamps move with the power in dB. */
-export const POWER_BIAS_SIGMA = 0.05;
 /** m, one sigma of the tag's own antenna delay and the way it faces. */
 export const COMMON_SIGMA = 0.15;
-/** m, one sigma of a neighbour's antenna delay. A larger one is learnt. */
-export const STEADY_SIGMA = 0.035;
-/** m, one sigma of multipath on a clear link. A larger one is learnt. */
-export const MULTIPATH_SIGMA = 0.04;
-/** m. The noise is not learnt below this, as boards that smooth their ranges hide it. */
-export const MIN_NOISE = 0.05;
-/** Sigmas beyond which noise counts for less. */
-export const HUBER_SIGMAS = 1.5;
-/** m of travel after which each kind of bias has changed. */
-export const BIAS_METRES = { multipath: 1, blocked: 12, common: 15, steady: 400 };
+/**
+ * m, one sigma of each small error in a good site: noise, multipath, a neighbour's antenna delay, and what a range gains
+ * as its power falls. Larger ones are learnt, but no smaller: boards that smooth hide noise, and a tag at rest hides biases.
+ */
+export const MIN_SIGMA = 0.04;
+/** Of Student's t, which noise follows. The usual choice for robust regression. */
+export const NOISE_FREEDOM = 4;
+/** The share of its excess by which a blocked link jitters, as the receiver picks among weak paths. */
+export const BLOCKED_JITTER = 0.05;
+/** m of travel after which a bias has changed: multipath, that of an obstacle or of the way the tag faces, and a delay. */
+export const BIAS_METRES = { multipath: 1, obstacle: 25, steady: 400 };
 /** s after which they have changed anyway, with the temperature or the furniture. */
 export const BIAS_SECONDS = 1800;
 /** s between sudden changes of a link's path, as when somebody steps into it. */
@@ -43,23 +42,19 @@ export const JUMP_SECONDS = 2;
 export const TIMING_SIGMA = 0.04;
 /** Samples from which a tag's errors are learnt, and how many the first guess of each counts for. */
 export const LEARNING = { samples: 200, prior: 5 };
-/**
- * In learning, clear links are taken to be this much wider than they are thought to be. Else the long half of wide
- * multipath passes for blocked, the short half for a common bias, and the multipath is never learnt.
- */
-export const CLEAR_MARGIN = 2;
 
 // Hypotheses
 
 /** s between checks of the hypotheses against the latest ranges alone. */
 export const REVIEW_SECONDS = 0.45;
-/** s for which their log odds remember. Biases last, so the same misfit must not add up for ever. */
+/** s for which those checks remember. Biases last, so the same misfit must not add up for ever. */
 export const EVIDENCE_SECONDS = 5;
 /** Log odds of 1 in 20. A hypothesis that trails by less fits about as well. */
 export const ABOUT_AS_WELL = 3;
-/** Log odds of 1 in 8,000: against a track being lost, and at which a hypothesis is dropped. */
+/** Log odds of 1 in 8,000, at which a hypothesis is dropped. */
 export const DECISIVE = 9;
-export const MAX_HYPOTHESES = 4;
+/** More find nothing better on the scoreboard. */
+export const MAX_HYPOTHESES = 8;
 /** m. An error beyond this is gross: it is marked or reported, where a smaller one only widens the ellipse. */
 export const ALERT_LIMIT = 0.5;
 
@@ -71,17 +66,15 @@ export const STALE_SECONDS = 2.5;
 export const ROUND_SECONDS = 0.06;
 /** Links of one tag. The cost of a range grows with the square of their number, and more add little. */
 export const MAX_LINKS = 16;
-/** Each takes up to 60 kB for a hypothesis. */
+/** Each takes up to 14 kB for a hypothesis. */
 export const MAX_TAGS = 5000;
-/** s of silence after which a tag is forgotten. */
+/** s of silence after which a tag is forgotten. A body misses its tag after a twelfth of that, as boards take a few s to start. */
 export const FORGET_SECONDS = 120;
 
 // Integrity
 
-/** Rounds that a test of the site rests on, and s for which one is kept. */
-export const WINDOW = { epochs: 24, seconds: 60 };
-/** s between tests. A fault is reported when two in a row find it. */
-export const TEST_SECONDS = 4;
+/** A test of the site: the rounds that it rests on, s for which one is kept, and s between tests. */
+export const SITE_TEST = { epochs: 24, seconds: 60, interval: 4 };
 /** Snapshot fits for each second of input that the tests may use: about 2% of a core. */
 export const FITS_PER_SECOND = 2000;
 /** The prior log odds of each fault of a site. Those with more to fit pay for it here. */
@@ -90,3 +83,19 @@ export const FAULT_LOG_ODDS = { swapped: -6, sign: -8, blocked: -8, delay: -9, m
 export const MODEL_ERROR = 0.2;
 /** A cluttered site, in which misfits are no fault: one sigma of a clear link, m, and the share of blocked ones. */
 export const CLUTTER = { sigma: 0.2, blockedShare: 0.4 };
+
+// Bodies
+
+/** rad/s, one sigma of the rate of turn while nothing measures it. */
+export const YAW_RATE_SIGMA = 1;
+/** rad. With a heading less sure than this, a tag's arc is too far from its tangent for a linearised filter. */
+export const MAX_LINEAR_YAW_SIGMA = 0.6;
+
+// Smoothing. The model of a path is in src/models/path.
+
+/** A log is fitted in windows of at most this many seconds and measurements, which share this much with each neighbour. */
+export const WINDOW = { seconds: 240, measurements: 20_000, overlap: 0.05 };
+/** Tags that range to each other are fitted together up to this many, as the cost grows with the fourth power. */
+export const MAX_JOINT_TAGS = 8;
+/** Measurements that are held at once: about 600 MB. */
+export const MAX_MEASUREMENTS = 5_000_000;

@@ -26,8 +26,6 @@ export class Tag {
   roundSize = Infinity;
   /** When its position last rested on a fixed node, by way of any number of tags. */
   groundedAt = -Infinity;
-  /** Whether some link did not fit at the last check. */
-  isStrained = false;
   readonly height: Height;
   private readonly model: TagModel;
   private hypotheses: Hypotheses | undefined;
@@ -36,6 +34,7 @@ export class Tag {
   private mapCovariance: Covariance2 = [0, 0, 0];
   private roundEndedAt = -Infinity;
   private reviewedAt = -Infinity;
+  private searchedAt = -Infinity;
   /** When its links last agreed with it, with one to spare if it has that many. */
   private verifiedAt = -Infinity;
   private isVerified = false;
@@ -85,6 +84,7 @@ export class Tag {
     if (t < (first.latest?.t ?? -Infinity) || t < this.roundEndedAt - P.STALE_SECONDS) return "range to a tag too late";
     if (t === first.latest?.t && value === first.latest.value) return undefined;
     first.measuredAt = t;
+    first.isDifferenced = links.length > 1;
     first.freeze.add(t, value, this.neighbours);
     if (first.freeze.isFrozen) {
       first.latest = undefined;
@@ -116,9 +116,10 @@ export class Tag {
 
   /** After a round of measurements: starts the track, or now and then checks it. Gives whether it was time for that. */
   endRound(t: number): boolean {
-    this.hypotheses?.endRound(this.roundEndedAt);
+    const isDue = t >= this.reviewedAt + P.REVIEW_SECONDS;
+    this.hypotheses?.endRound(this.roundEndedAt, isDue);
     this.roundEndedAt = t;
-    if (this.hypotheses && t < this.reviewedAt + P.REVIEW_SECONDS) return false;
+    if (this.hypotheses && !isDue) return false;
     const basis = this.neighbours.bestBasis(t, this.minMeasurements);
     if (basis !== this.basis && (basis?.frame !== this.basis.frame || this.basis.ambiguous))
       this.hypotheses = undefined;
@@ -140,14 +141,16 @@ export class Tag {
 
   private review(t: number, snapshot: Snapshot, measurements: readonly Measurement[]): void {
     const links = [...new Set(measurements.flatMap((measurement) => measurement.links))];
-    if (this.hypotheses) this.isStrained = this.hypotheses.review(t, snapshot, measurements);
+    // A search costs as much as a hundred ranges, so a track that its links bear out gets one only now and then.
+    const mayBeLost = this.verifiedAt < this.reviewedAt || t - this.searchedAt > P.STALE_SECONDS;
+    if (mayBeLost) this.searchedAt = t;
+    if (this.hypotheses) this.hypotheses.review(t, snapshot, measurements, mayBeLost);
     else {
       this.hypotheses = new Hypotheses(this.model, t, snapshot, measurements, (place) =>
         this.logChanceOfReaching(place, t),
       );
       this.groundedAt = Math.max(...links.map(({ groundedAt }) => groundedAt));
       this.verifiedAt = -Infinity;
-      this.isStrained = true;
     }
     const { best } = this.hypotheses;
     const agreeing = measurements.filter((measurement) => measurement.links.every((link) => best.agreesWith(link)));

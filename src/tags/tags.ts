@@ -174,7 +174,7 @@ export class Tags implements Stage {
       tag.restart();
       this.integrity.forget(id);
     }
-    link.heardAt = Math.max(link.heardAt, t);
+    link.hear(t);
     link.fix = fix;
     link.moves = moves;
     link.groundedAt = groundedAt;

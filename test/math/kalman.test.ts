@@ -3,7 +3,7 @@ import { inverse, Matrix } from "ml-matrix";
 import { expect, test } from "vitest";
 import { JacobianRow, KalmanFilter } from "../../src/math/kalman.js";
 import { Random } from "../../src/math/random.js";
-import { predictConstantVelocity, predictGaussMarkov } from "../../src/models/motion.js";
+import { predictConstantVelocity } from "../../src/models/motion.js";
 
 const square = (values) => Matrix.from1DArray(Math.sqrt(values.length), Math.sqrt(values.length), [...values]);
 const column = (values) => Matrix.columnVector([...values]);
@@ -26,7 +26,8 @@ test("a step gives the transition, the prior and the posterior of the textbook",
       const [dt, q, kept, z, r] = [random.next(), random.next(), random.next(), random.normal(), 0.1];
       filter.beginStep();
       predictConstantVelocity(filter, 0, 1, dt, q);
-      predictGaussMarkov(filter, 2, kept, 0, 4);
+      filter.scaleAll([1, 1, kept]);
+      filter.addNoise(2, 2, (1 - kept * kept) * 4);
       const row = new JacobianRow().add(0, 0.7).add(2, 1);
       filter.update(row, z - row.times(filter.state), r);
       const { transition, prior, posterior } = filter.endStep();

@@ -3,18 +3,26 @@ import type { Imm } from "../../math/imm.js";
 import type { JacobianRow } from "../../math/kalman.js";
 import type { EventOf } from "../../types/events.js";
 import type { Covariance2 } from "../../types/geometry.js";
-import { Bias, type Prior, pathPrior } from "../bias.js";
+import {
+  cavityOf,
+  differs,
+  type Prior,
+  pathPrior,
+  predictBiases,
+  priorOf,
+  replacePrior,
+  steadyPrior,
+} from "../biases.js";
 import type { ErrorModel } from "../error-model.js";
 import { KINEMATIC_STATES } from "../kinematics.js";
-import { type PlacedLink, positionVariance } from "../link.js";
+import type { PlacedLink } from "../link.js";
 import * as P from "../parameters.js";
-import { PATTERN } from "./parameters.js";
 
 export const POWER_BIAS = KINEMATIC_STATES;
 
 /** Between one tag and one anchor. */
 interface Path {
-  readonly bias: Bias;
+  readonly index: number;
   readonly errors: ErrorModel;
   /** When it was last measured, and the time since the measurement before. */
   t: number;
@@ -23,46 +31,47 @@ interface Path {
   outliers: number;
 }
 
-/** What all tags see alike of an anchor: its delay and place, and the multipath that their paths share. */
+/** What all tags see alike of an anchor: the states of its delay and place, and of the multipath that their paths share. */
 interface Anchor {
-  readonly steady: Bias;
-  readonly shared: Bias;
+  readonly steady: number;
+  readonly shared: number;
   /** Of the tag that measured it last, and when. */
   link: PlacedLink;
   errors: ErrorModel;
   t: number;
 }
 
-interface TagBiases {
+interface TagStates {
   /** Its antenna delay, and the error in the height of its own fix. */
-  readonly common: Bias;
-  readonly height: Bias;
-  /** How the delay changes with the bearing θ on the body: the factors of cos θ, sin θ, cos 2θ and so on. */
-  readonly pattern: readonly Bias[];
+  readonly common: number;
+  readonly height: number;
+  /** How the delay changes with the bearing θ on the body: the factors of cos θ, sin θ, cos 2θ and sin 2θ. */
+  readonly pattern: readonly number[];
 }
 
 /** The states of a body's filter that follow its motion. They come and go with the links. */
 export class BodyBiases {
-  private readonly power: Bias;
-  private readonly tags = new Map<string, TagBiases>();
+  /** By state. */
+  readonly priors: Prior[] = [];
+  private readonly tags = new Map<string, TagStates>();
   private readonly anchors = new Map<string, Anchor>();
   private readonly paths = new Map<PlacedLink, Path>();
   private readonly freeIndices = [POWER_BIAS];
   private refittedAt = -Infinity;
 
   constructor(public imm: Imm) {
-    this.power = this.create(zeroMean(P.POWER_BIAS_SIGMA ** 2, P.BIAS_METRES.steady));
+    this.create(priorOf(P.MIN_SIGMA ** 2));
   }
 
-  ofTag({ id, zVariance = 0 }: EventOf<"node">): TagBiases {
+  ofTag({ id, zVariance = 0 }: EventOf<"node">): TagStates {
+    const height = priorOf(zVariance, P.BIAS_METRES.obstacle);
     const tag = this.tags.get(id) ?? {
-      common: this.create(zeroMean(P.COMMON_SIGMA ** 2, P.BIAS_METRES.common)),
-      height: this.create(zeroMean(zVariance, P.BIAS_METRES.common)),
-      pattern: Array.from({ length: 2 * PATTERN.harmonics }, () =>
-        this.create(zeroMean(PATTERN.sigma ** 2, P.BIAS_METRES.steady)),
-      ),
+      common: this.create(priorOf(P.COMMON_SIGMA ** 2, P.BIAS_METRES.obstacle)),
+      height: this.create(height),
+      // The four terms share the variance of one small error.
+      pattern: Array.from({ length: 4 }, () => this.create(priorOf(P.MIN_SIGMA ** 2 / 4))),
     };
-    if (zVariance !== tag.height.prior.variance) tag.height.prior = zeroMean(zVariance, P.BIAS_METRES.common);
+    this.priors[tag.height] = height;
     this.tags.set(id, tag);
     return tag;
   }
@@ -70,12 +79,12 @@ export class BodyBiases {
   /** Of a link that is measured at `t`. */
   pathOf(link: PlacedLink, errors: ErrorModel, t: number): Path {
     const anchor = this.anchors.get(link.id) ?? {
-      steady: this.create(steadyPrior(link, errors)),
-      shared: this.create(zeroMean(errors.multipath, P.BIAS_METRES.multipath)),
+      steady: this.create(steadyPrior(errors, link)),
+      shared: this.create(priorOf(errors.multipath, P.BIAS_METRES.multipath)),
     };
     this.anchors.set(link.id, Object.assign(anchor, { link, errors, t }));
     const path = this.paths.get(link) ?? {
-      bias: this.create(pathPrior(errors, link.blockedShare, { error: 0, variance: 0 })),
+      index: this.create(pathPrior(errors, link, { error: 0, variance: 0 })),
       errors,
       t: -Infinity,
       outliers: 0,
@@ -88,38 +97,38 @@ export class BodyBiases {
   /** Adds the biases of a link that `pathOf` has seen. */
   addLink(row: JacobianRow, link: PlacedLink, sign: number): void {
     const { steady, shared } = this.anchors.get(link.id) as Anchor;
-    row.add(steady.index, sign).add(shared.index, sign);
-    row.add((this.paths.get(link) as Path).bias.index, sign);
+    row
+      .add(steady, sign)
+      .add(shared, sign)
+      .add((this.paths.get(link) as Path).index, sign);
   }
 
   predict(seconds: number): void {
-    const { imm } = this;
-    this.power.predict(imm, seconds);
-    for (const { common, height, pattern } of this.tags.values())
-      for (const bias of [common, height, ...pattern]) bias.predict(imm, seconds);
-    for (const { steady, shared } of this.anchors.values())
-      for (const bias of [steady, shared]) bias.predict(imm, seconds);
-    for (const { bias } of this.paths.values()) bias.predict(imm, seconds);
+    for (const filter of this.imm.filters) predictBiases(filter, this.priors, seconds);
+  }
+
+  /** Forgets all that was known of a state. */
+  reset(index: number, prior: Prior): void {
+    this.priors[index] = prior;
+    for (const filter of this.imm.filters) filter.reset(index, prior.mean, prior.variance);
   }
 
   /** Fits each prior to all that is now known, and frees the states of links that have gone silent. */
   refit(t: number): void {
-    const { imm } = this;
-    for (const [link, { bias, errors, t: measuredAt }] of this.paths) {
+    const { imm, priors } = this;
+    for (const [link, { index, errors, t: measuredAt }] of this.paths) {
       if (t - measuredAt > P.STALE_SECONDS) {
-        this.freeIndices.push(bias.index);
+        this.freeIndices.push(index);
         this.paths.delete(link);
-      } else if (measuredAt > this.refittedAt) {
-        bias.replacePrior(imm, pathPrior(errors, link.blockedShare, bias.evidence(imm)));
-        const anchor = this.anchors.get(link.id) as Anchor;
-        anchor.shared.prior = zeroMean(errors.multipath, P.BIAS_METRES.multipath);
-      }
+      } else if (measuredAt > this.refittedAt)
+        this.replace(index, pathPrior(errors, link, cavityOf(imm.mean(index), imm.covarianceOf(index), priors[index])));
     }
     for (const [id, { steady, shared, link, errors, t: measuredAt }] of this.anchors) {
+      priors[shared] = priorOf(errors.multipath, P.BIAS_METRES.multipath);
       if (t - measuredAt > P.STALE_SECONDS) {
-        this.freeIndices.push(steady.index, shared.index);
+        this.freeIndices.push(steady, shared);
         this.anchors.delete(id);
-      } else if (link.fix) steady.replacePrior(imm, steadyPrior(link, errors));
+      } else if (link.fix) this.replace(steady, steadyPrior(errors, link));
     }
     this.refittedAt = t;
   }
@@ -132,19 +141,16 @@ export class BodyBiases {
     return total;
   }
 
-  private create(prior: Prior): Bias {
+  private replace(index: number, prior: Prior): void {
+    if (!differs(this.priors[index], prior)) return;
+    for (const filter of this.imm.filters) replacePrior(filter, index, this.priors[index], prior);
+    this.priors[index] = prior;
+  }
+
+  private create(prior: Prior): number {
     const index = this.freeIndices.pop() ?? this.imm.size;
     if (index === this.imm.size) this.imm = this.imm.copy(index + 1);
-    const bias = new Bias(index, prior);
-    bias.reset(this.imm);
-    return bias;
+    this.reset(index, prior);
+    return index;
   }
-}
-
-function zeroMean(variance: number, metres: number): Prior {
-  return { mean: 0, variance, metres };
-}
-
-function steadyPrior({ faultVariance, fix }: PlacedLink, errors: ErrorModel): Prior {
-  return zeroMean(errors.steady + faultVariance + positionVariance(fix), P.BIAS_METRES.steady);
 }

@@ -8,11 +8,10 @@ import type { StageContext } from "../../types/stage.js";
 import type { ErrorModel } from "../error-model.js";
 import type { Measurement } from "../link.js";
 import { type Basis, belongs } from "../neighbours.js";
-import { ALERT_LIMIT, STALE_SECONDS } from "../parameters.js";
+import { ALERT_LIMIT, MAX_LINEAR_YAW_SIGMA, STALE_SECONDS, YAW_RATE_SIGMA } from "../parameters.js";
 import { BodyFilter } from "./filter.js";
 import { fitPose, type Marker } from "./fit.js";
 import { LayoutCheck } from "./layout.js";
-import { MAX_LINEAR_YAW_SIGMA, YAW_RATE_SIGMA } from "./parameters.js";
 
 /** One rigid body. The tags' own fixes start its filter, check it, and stand in for it. */
 export class Body {

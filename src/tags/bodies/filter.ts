@@ -8,14 +8,13 @@ import { NlosLikelihood, normalDensity } from "../../models/nlos.js";
 import { type Pose, predictOnBody, shifted } from "../../models/rigid-body.js";
 import { type Covariance2, distance, type Vector2 } from "../../types/geometry.js";
 import { AccelerationEstimator } from "../acceleration.js";
-import { pathPrior } from "../bias.js";
+import { pathPrior } from "../biases.js";
 import type { ErrorModel } from "../error-model.js";
 import { covarianceAfter, VELOCITY } from "../kinematics.js";
 import type { Measurement } from "../link.js";
 import * as P from "../parameters.js";
 import { BodyBiases, POWER_BIAS } from "./biases.js";
 import type { Marker } from "./fit.js";
-import { YAW_RATE_SIGMA } from "./parameters.js";
 
 /** The heading, as the arc that it turns a tag through. So it is in metres, and moves as a third axis does. */
 const ARC = 2;
@@ -54,7 +53,7 @@ export class BodyFilter {
         filter.reset(VELOCITY + axis, velocity[axis], P.SPEED_SIGMA ** 2);
       }
       filter.reset(ARC, this.radius * start.yaw, this.radius ** 2 * start.yawVariance);
-      filter.reset(VELOCITY + ARC, 0, (this.radius * YAW_RATE_SIGMA) ** 2);
+      filter.reset(VELOCITY + ARC, 0, (this.radius * P.YAW_RATE_SIGMA) ** 2);
     }
   }
 
@@ -99,18 +98,18 @@ export class BodyFilter {
       0,
     );
     const path = paths[end];
-    const evidence = { error: model.signs[end] * innovation + imm.mean(path.bias.index), variance: mixed(spreads()) };
+    const evidence = { error: model.signs[end] * innovation + imm.mean(path.index), variance: mixed(spreads()) };
     const share = links[end].blockedShare;
     const anew = nlos.density(errors.nlos, evidence.error, evidence.variance + errors.multipath, share);
     const chance = path.outliers > 0 ? 0.5 : 1 - Math.exp(-path.wait / P.JUMP_SECONDS);
-    const wasClear = path.wait === Infinity ? 0 : (path.bias.prior.clear ?? 1);
+    const wasClear = path.wait === Infinity ? 0 : this.biases.priors[path.index].clear;
     if (chance * anew * (1 - wasClear * nlos.clear) > (1 - chance) * mixed(densities())) {
       // Only a second measurement can tell a blocked path from a lone outlier.
       if (nlos.clear + (path.outliers > 0 ? nlos.blocked : 0) < 0.5) {
         path.outliers++;
         return false;
       }
-      path.bias.reset(imm, pathPrior(errors, share, evidence));
+      this.biases.reset(path.index, pathPrior(errors, links[end], evidence));
       innovations = this.linearise(marker, measurement);
     }
     path.outliers = 0;
@@ -135,7 +134,8 @@ export class BodyFilter {
   private predict(t: number): void {
     const { imm } = this;
     if (t - this.mixedAt > P.ROUND_SECONDS) {
-      imm.mix(1 - Math.exp((this.mixedAt - t) / P.SUDDEN.seconds), [1 - P.SUDDEN.share, P.SUDDEN.share]);
+      const { seconds, interval } = P.MANOEUVRE;
+      imm.mix(1 - Math.exp((this.mixedAt - t) / seconds), [1 - seconds / interval, seconds / interval]);
       this.biases.predict(t - this.mixedAt);
       this.mixedAt = t;
     }
@@ -155,12 +155,12 @@ export class BodyFilter {
     return this.imm.filters.map(({ state }, mode) => {
       const [x, y, arc] = [0, 1, ARC].map((axis) => state[axis] + dt * state[VELOCITY + axis]);
       const length = predictOnBody(measurement, arm, [x, y, fix.z, arc / this.radius], gradient);
-      const row = rows[mode].clear().add(height.index, gradient[2]);
+      const row = rows[mode].clear().add(height, gradient[2]);
       for (const [end, link] of links.entries()) {
         const sign = model.signs[end];
-        row.add(common.index, sign).add(POWER_BIAS, sign * Math.log((distance([x, y, fix.z], nodes[end]) + 1) / 5));
+        row.add(common, sign).add(POWER_BIAS, sign * Math.log((distance([x, y, fix.z], nodes[end]) + 1) / 5));
         const bearing = Math.atan2(nodes[end][1] - y, nodes[end][0] - x) - arc / this.radius;
-        for (const [k, { index }] of pattern.entries())
+        for (const [k, index] of pattern.entries())
           row.add(index, sign * (k % 2 ? Math.sin : Math.cos)(((k >> 1) + 1) * bearing));
         this.biases.addLink(row, link, sign);
       }

@@ -5,13 +5,23 @@ import type { Work } from "../../math/work.js";
 import { USUAL_NLOS } from "../../models/nlos-learning.js";
 import { RANGE } from "../../models/range.js";
 import { distance, type Vector3 } from "../../types/geometry.js";
-import { ABOUT_AS_WELL, ALERT_LIMIT, CLUTTER, DECISIVE, FAULT_LOG_ODDS, HEIGHT, MODEL_ERROR } from "../parameters.js";
+import {
+  ABOUT_AS_WELL,
+  ALERT_LIMIT,
+  CLUTTER,
+  DECISIVE,
+  FAULT_LOG_ODDS,
+  HEIGHT_SIGMA,
+  MODEL_ERROR,
+} from "../parameters.js";
 import { type Fit, isStrained, Snapshot } from "../snapshot.js";
 import { CLUTTERS, type Epoch, type Fault, isConsistent, snapshotOf } from "./faults.js";
 
 export interface Diagnosis {
   /** For each fault that was found, the explanations that fit about as well, best first. */
   readonly faults: Fault[][];
+  /** Swaps and signs that the ranges neither show nor rule out, and that would move the tag far, as when a tag never moves. */
+  readonly doubts: Fault[];
   /** Whether over two thirds of the epochs fit no one place even so, and of the latest too, as a fault may have ended. */
   readonly isUnexplained: boolean;
 }
@@ -34,27 +44,50 @@ export function* diagnose(
   accused: ReadonlySet<string>,
 ): Work<Diagnosis> {
   const faults: Fault[][] = [];
+  let doubts: Fault[] = [];
   let present = (yield* score(epochs, [])) as Scored;
   for (;;) {
     const known = faults.map(([best]) => best);
     const left = anchors.filter((id) => known.every((fault) => !fault.anchors.includes(id)));
     const found: { fault: Fault; scored: Scored; logOdds: number }[] = [];
-    const candidates = left.length < 3 ? [] : yield* candidatesAmong(left, epochs, known, present);
+    // Detection comes before identification: small misfits are explained better by some fault or other in any site.
+    const strained = present.fits.filter(({ residuals }) => residuals.some((miss) => Math.abs(miss) > ALERT_LIMIT / 2));
+    const isDetected = 8 * strained.length >= epochs.length || left.some((id) => accused.has(id));
+    const candidates = left.length > 2 && isDetected ? yield* candidatesAmong(left, epochs, known) : [];
     for (const { fault, starts } of candidates) {
       const scored = yield* score(epochs, [...known, fault], present, starts);
       const prior =
         FAULT_LOG_ODDS[fault.kind] + (fault.anchors.every((id) => accused.has(id)) ? -FAULT_LOG_ODDS.swapped : 0);
-      if (scored) found.push({ fault, scored, logOdds: scored.logEvidence - present.logEvidence + prior });
+      // No room is quite like its model, and some fault makes up for that: a factor of two in each epoch is not counted.
+      if (scored)
+        found.push({
+          fault,
+          scored,
+          logOdds: scored.logEvidence - present.logEvidence + prior - Math.LN2 * epochs.length,
+        });
     }
     const [best] = found.sort((a, b) => b.logOdds - a.logOdds);
-    if (!best || best.logOdds < ABOUT_AS_WELL) break;
+    if (!best || best.logOdds < ABOUT_AS_WELL) {
+      const [{ position }] = present.fits;
+      const open = found.filter(
+        ({ logOdds, scored }) => logOdds > -ABOUT_AS_WELL && distance(scored.fits[0].position, position) > ALERT_LIMIT,
+      );
+      doubts = open
+        .map(({ fault }) => fault)
+        .filter(({ kind }) => known.length === 0 && (kind === "swapped" || kind === "sign"));
+      break;
+    }
     const margin = Math.max(ABOUT_AS_WELL, MODEL_ERROR * best.logOdds);
     faults.push(found.filter(({ logOdds }) => logOdds > best.logOdds - margin).map(({ fault }) => fault));
     present = best.scored;
   }
   const misfits = present.fits.map((fit) => Number(!isConsistent(fit, ALERT_LIMIT + CLUTTER.sigma)));
   const latest = misfits.slice(0, misfits.length / 4 + 1);
-  return { faults, isUnexplained: 3 * sum(misfits) > 2 * (epochs.length + 1) && 3 * sum(latest) > 2 * latest.length };
+  return {
+    faults,
+    doubts,
+    isUnexplained: 3 * sum(misfits) > 2 * (epochs.length + 1) && 3 * sum(latest) > 2 * latest.length,
+  };
 }
 
 /** Gives up on an explanation that falls far behind `rival`. An epoch that fits near its start is not searched from all sides. */
@@ -71,8 +104,8 @@ function* score(
     const start = starts?.[k];
     const near = start && snapshots[0].refine(start.position);
     const fit = near && !isStrained(near) ? near : snapshots[0].search()[0];
-    totals[0] += fit.logEvidence;
-    totals[1] += snapshots[1].refine(fit.position).logEvidence;
+    for (const [room, snapshot] of snapshots.entries())
+      totals[room] += (room > 0 ? snapshot.refine(fit.position) : fit).logEvidence;
     fits.push(fit);
     logEvidences.push(fit.logEvidence);
     yield sum(snapshots.map(({ work }) => work));
@@ -91,13 +124,7 @@ function* candidatesAmong(
   anchors: readonly string[],
   epochs: readonly Epoch[],
   known: readonly Fault[],
-  present: Scored,
 ): Work<Candidate[]> {
-  // Detection comes before identification: small misfits are explained better by some fault or other in any site.
-  const misfits = present.fits.filter(({ residuals }) =>
-    residuals.some((residual) => Math.abs(residual) > ALERT_LIMIT / 2),
-  );
-  if (3 * misfits.length < epochs.length) return [];
   const places = new Map(
     epochs.flatMap(({ ranges }) => ranges.map(({ anchor, position }) => [anchor, position] as const)),
   );
@@ -142,7 +169,7 @@ function faultsOf(id: string, from: Readonly<Vector3>, epochs: readonly Epoch[],
     faults.push({ kind: "sign", anchors: [id], from, to: from.with(axis, -from[axis]) as Vector3 });
   }
   // The anchor is placed from the tag's positions as a tag is from anchors: first at its height, and then at any.
-  for (const sigma of rows.length > 3 ? [0, 10 * HEIGHT.sigma] : []) {
+  for (const sigma of rows.length > 3 ? [0, 10 * HEIGHT_SIGMA] : []) {
     const [{ position: to, logEvidence }] = new Snapshot(rows, USUAL_NLOS, { mean: from[2], sigma }).search();
     if (Number.isFinite(logEvidence) && distance(from, to) > ALERT_LIMIT)
       faults.push({ kind: "moved", anchors: [id], from, to });

@@ -1,10 +1,8 @@
-import { BIAS_METRES, WINDOW } from "../parameters.js";
+import { BIAS_METRES, SITE_TEST } from "../parameters.js";
 import type { Epoch } from "./faults.js";
 
 interface AnchorWindow {
   epochs: Epoch[];
-  /** When a tag last found a misfit while it heard this anchor, and when the anchor was last tested. */
-  strainedAt: number;
   testedAt: number;
 }
 
@@ -14,16 +12,15 @@ export class EpochWindows {
   /** The first epoch of each tag at its present spot, and the latest, which stands for them all. */
   private readonly spots = new WeakMap<object, { first: Epoch; latest: Epoch }>();
 
-  add(tag: object, epoch: Epoch, isStrained: boolean): void {
+  add(tag: object, epoch: Epoch): void {
     const spot = this.spots.get(tag);
     const replaced = spot && isSameSpot(spot.first, epoch) ? spot : undefined;
     for (const { anchor } of epoch.ranges) {
-      const window = this.windows.get(anchor) ?? { epochs: [], strainedAt: -Infinity, testedAt: -Infinity };
+      const window = this.windows.get(anchor) ?? { epochs: [], testedAt: -Infinity };
       this.windows.set(anchor, window);
       const index = replaced ? window.epochs.lastIndexOf(replaced.latest) : -1;
       if (index >= 0) window.epochs.splice(index, 1);
-      if (window.epochs.push(epoch) > WINDOW.epochs) window.epochs.shift();
-      if (isStrained) window.strainedAt = epoch.t;
+      if (window.epochs.push(epoch) > SITE_TEST.epochs) window.epochs.shift();
     }
     this.spots.set(tag, { first: replaced?.first ?? epoch, latest: epoch });
   }
@@ -35,20 +32,13 @@ export class EpochWindows {
     }
   }
 
-  /**
-   * The epochs around the anchor that has waited longest, of those with a misfit since their last test or for which
-   * `isOpen`, and the anchors that most of them hear.
-   */
-  nextTest(t: number, isOpen: (anchor: string) => boolean): { epochs: Epoch[]; anchors: string[] } | undefined {
+  /** The epochs around the anchor that has waited longest for a test, and the anchors that most of them hear. */
+  nextTest(t: number): { epochs: Epoch[]; anchors: string[] } | undefined {
     let next: AnchorWindow | undefined;
     for (const [anchor, window] of this.windows) {
-      window.epochs = window.epochs.filter((epoch) => t - epoch.t < WINDOW.seconds);
+      window.epochs = window.epochs.filter((epoch) => t - epoch.t < SITE_TEST.seconds);
       if (window.epochs.length === 0) this.windows.delete(anchor);
-      else if (
-        (window.strainedAt > window.testedAt || isOpen(anchor)) &&
-        window.testedAt < (next?.testedAt ?? Infinity)
-      )
-        next = window;
+      else if (window.testedAt < (next?.testedAt ?? Infinity)) next = window;
     }
     if (!next) return undefined;
     const epochs = next.epochs.toReversed();

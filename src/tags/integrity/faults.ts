@@ -2,7 +2,7 @@
 import { USUAL_NLOS } from "../../models/nlos-learning.js";
 import { RANGE } from "../../models/range.js";
 import type { Vector3 } from "../../types/geometry.js";
-import { CLUTTER, MULTIPATH_SIGMA } from "../parameters.js";
+import { CLUTTER, MIN_SIGMA } from "../parameters.js";
 import { type Fit, type HeightPrior, Snapshot } from "../snapshot.js";
 
 export type Fault =
@@ -45,9 +45,10 @@ export interface Clutter {
   readonly blockedShare: number;
 }
 
-/** An open room and a cluttered one. Each explanation is given whichever suits it. */
+/** From an open room to a cluttered one. Each explanation is given whichever suits it. */
 export const CLUTTERS: readonly Clutter[] = [
-  { sigma: MULTIPATH_SIGMA, blockedShare: USUAL_NLOS.blockedShare },
+  { sigma: MIN_SIGMA, blockedShare: USUAL_NLOS.blockedShare },
+  { sigma: CLUTTER.sigma / 2, blockedShare: CLUTTER.blockedShare / 2 },
   CLUTTER,
 ];
 

@@ -7,10 +7,10 @@ import {
   ALERT_LIMIT,
   FITS_PER_SECOND,
   MAX_LINKS,
+  MIN_SIGMA,
+  SITE_TEST,
   SPEED_SIGMA,
   STALE_SECONDS,
-  STEADY_SIGMA,
-  TEST_SECONDS,
 } from "../parameters.js";
 import type { Tag } from "../tag.js";
 import { diagnose } from "./diagnose.js";
@@ -24,6 +24,10 @@ export class Integrity {
   /** Those that have been reported, and those that one test has found and the next must confirm. */
   private confirmed: Finding[] = [];
   private pending: Finding[] = [];
+  /** The warnings given on those that are confirmed. */
+  private told: Finding[] = [];
+  /** Anchors that may be swapped or have a wrong sign, for all that the ranges can tell. */
+  private doubted: string[] = [];
   /** By neighbour: the link on which it was found frozen. */
   private readonly frozen = new Map<string, { link: Link; finding: Finding }>();
   private readonly excluded = new Set<string>();
@@ -75,9 +79,9 @@ export class Integrity {
         anchor: link.id,
         position,
         value,
-        variance: variance + STEADY_SIGMA ** 2 + positionVariance(link.fix) + (SPEED_SIGMA * (t - takenAt)) ** 2,
+        variance: variance + MIN_SIGMA ** 2 + positionVariance(link.fix) + (SPEED_SIGMA * (t - takenAt)) ** 2,
       }));
-    if (ranges.length > 2) this.windows.add(tag, { t, ranges, height: tag.height.widestPrior }, tag.isStrained);
+    if (ranges.length > 2) this.windows.add(tag, { t, ranges, height: tag.height.widestPrior });
   }
 
   /** An anchor's position has been changed. */
@@ -88,7 +92,7 @@ export class Integrity {
 
   /** After each of a link's measurements. */
   noteFreeze(tag: string, link: Link, t: number): void {
-    if (link.freeze.isFrozen && t - link.freeze.changedAt > STALE_SECONDS) {
+    if (link.freeze.isSurelyFrozen && t - link.freeze.changedAt > STALE_SECONDS) {
       if (this.frozen.has(link.id) || this.frozen.size >= MAX_LINKS) return;
       const finding = frozen(tag, link.id);
       this.frozen.set(link.id, { link, finding });
@@ -108,20 +112,19 @@ export class Integrity {
   }
 
   private startTest(t: number): void {
-    this.nextTest = t + TEST_SECONDS;
+    this.nextTest = t + SITE_TEST.interval;
     for (const [id, { link }] of this.frozen) {
-      if (link.freeze.isFrozen && t - link.heardAt < STALE_SECONDS + TEST_SECONDS) continue;
+      if (link.freeze.isFrozen && t - link.heardAt < STALE_SECONDS + SITE_TEST.interval) continue;
       this.frozen.delete(id);
       this.context.log("info", "fault-ended", `The range to ${id} is no longer frozen.`);
     }
     if (this.test) return;
-    const open = new Set([...this.confirmed, ...this.pending].flatMap(({ anchors }) => anchors));
-    const next = this.windows.nextTest(t, (anchor) => open.has(anchor));
+    const next = this.windows.nextTest(t);
     if (next) this.test = this.run(next.epochs, next.anchors);
   }
 
   private *run(epochs: readonly Epoch[], anchors: readonly string[]): Work {
-    const { faults, isUnexplained } = yield* diagnose(
+    const { faults, doubts, isUnexplained } = yield* diagnose(
       epochs,
       anchors,
       new Set(this.confirmed.flatMap((finding) => (finding.kind === "unexplained" ? [] : finding.anchors))),
@@ -135,15 +138,14 @@ export class Integrity {
     )) {
       this.context.log("info", "fault-ended", `The tags' ranges to ${listOf(finding.anchors)} fit the site again.`);
     }
-    for (const finding of holding) {
-      const isTold = this.confirmed.some(
-        (old) =>
-          (old.kind !== "unexplained") === (finding.kind !== "unexplained") &&
-          finding.anchors.every((id) => old.suspects.includes(id)),
-      );
-      if (!isTold) this.context.log("warning", CODES[finding.kind], finding.message);
-    }
     this.confirmed = [...this.confirmed.filter((old) => !isTested(old)), ...holding];
+    // A warning stands until the ranges rule out its slip or blame further anchors.
+    this.told = this.told.filter((old) => this.confirmed.some((finding) => standsFor(old, finding)));
+    for (const finding of holding.filter((other) => !this.told.some((old) => standsFor(old, other)))) {
+      this.told.push(finding);
+      this.context.log(finding.metres > ALERT_LIMIT ? "warning" : "info", CODES[finding.kind], finding.message);
+    }
+    this.doubted = [...this.doubted.filter((id) => !anchors.includes(id)), ...doubts.flatMap((fault) => fault.anchors)];
     this.pending = [
       ...this.pending.filter((old) => !isTested(old)),
       ...found.filter((finding) => !holding.includes(finding)),
@@ -157,6 +159,10 @@ export class Integrity {
     this.excluded.clear();
     this.suspects.clear();
     this.biases.clear();
+    for (const id of this.doubted) this.suspects.add(id);
+    // Widening needs no second test, as it costs little if the first was wrong.
+    for (const { suspects, metres } of this.pending)
+      for (const id of suspects) this.biases.set(id, Math.min(metres, 2 * ALERT_LIMIT));
     for (const { kind, anchors, suspects, metres } of this.confirmed) {
       if (metres < 2 * ALERT_LIMIT) for (const id of suspects) this.biases.set(id, metres);
       else if (kind === "unexplained" || suspects.length > anchors.length)
@@ -166,6 +172,15 @@ export class Integrity {
     for (const id of new Set([...before, ...this.excluded]))
       if (before.has(id) !== this.excluded.has(id)) this.onChange(id);
   }
+}
+
+function standsFor(told: Finding, finding: Finding): boolean {
+  const hasGrown = finding.metres > ALERT_LIMIT && !(told.metres > ALERT_LIMIT);
+  return (
+    !hasGrown &&
+    finding.codes.some((code) => told.codes.includes(code)) &&
+    finding.anchors.every((id) => told.suspects.includes(id))
+  );
 }
 
 function overlap(one: Finding, other: Finding): boolean {

@@ -6,6 +6,8 @@ import type { Fault } from "./faults.js";
 /** Something that is wrong with the site now. */
 export interface Finding {
   readonly kind: Fault["kind"] | "frozen" | "unexplained";
+  /** The codes of all the explanations that fit about as well. */
+  readonly codes: readonly string[];
   /** The anchors of the likeliest explanation, and of all that fit about as well. */
   readonly anchors: readonly string[];
   readonly suspects: readonly string[];
@@ -32,6 +34,7 @@ export function findingOf(explanations: readonly Fault[]): Finding {
   );
   return {
     kind: best.kind,
+    codes: explanations.map(({ kind }) => CODES[kind]),
     anchors: best.anchors,
     suspects: [...new Set(explanations.flatMap(({ anchors }) => anchors))],
     metres: Math.max(...explanations.map(sizeOf)),
@@ -44,12 +47,12 @@ export function findingOf(explanations: readonly Fault[]): Finding {
 
 export function unexplained(anchors: readonly string[]): Finding {
   const message = `The tags' ranges to ${listOf(anchors)} fit no one place, and no single slip explains it: check the ids, the positions, their unit and the tags' heights.`;
-  return { kind: "unexplained", anchors, suspects: anchors, metres: Infinity, message };
+  return { kind: "unexplained", codes: [CODES.unexplained], anchors, suspects: anchors, metres: Infinity, message };
 }
 
 export function frozen(tag: string, neighbour: string): Finding {
   const message = `The range from ${tag} to ${neighbour} is frozen: its board keeps repeating one value, so it is left out. Check that ${neighbour} has power and is in reach.`;
-  return { kind: "frozen", anchors: [neighbour], suspects: [], metres: Infinity, message };
+  return { kind: "frozen", codes: [CODES.frozen], anchors: [neighbour], suspects: [], metres: Infinity, message };
 }
 
 function sizeOf(fault: Fault): number {

@@ -4,8 +4,8 @@ import type { PositionObservation, RangeObservation, TdoaObservation } from "../
 import type { Site } from "../../types/site.js";
 import type { NodeFix, NodeMap, StageContext } from "../../types/stage.js";
 import { Bodies } from "../bodies/bodies.js";
+import { MAX_MEASUREMENTS } from "../parameters.js";
 import { Tags } from "../tags.js";
-import { MAX_MEASUREMENTS } from "./parameters.js";
 import { smoothEvents } from "./smooth.js";
 import type { Measurement, PoseEvent, TagEvent } from "./window.js";
 

@@ -2,7 +2,7 @@ import { clamp, round } from "../../math/statistics.js";
 import { indexAt } from "../../models/path/path-fit.js";
 import type { Site } from "../../types/site.js";
 import type { NodeFix } from "../../types/stage.js";
-import { MAX_JOINT_TAGS, WINDOW } from "./parameters.js";
+import { MAX_JOINT_TAGS, WINDOW } from "../parameters.js";
 import { type Estimate, type Measurement, type PathEvent, type PoseEvent, type TagEvent, Window } from "./window.js";
 
 /** Tags that are fitted together, with their measurements in the order of time. */

@@ -21,9 +21,8 @@ import type { Covariance2 } from "../../types/geometry.js";
 import type { RangeObservation, TdoaObservation } from "../../types/observations.js";
 import type { Site } from "../../types/site.js";
 import type { NodeFix } from "../../types/stage.js";
-import { STEADY_SIGMA, TIMING_SIGMA } from "../parameters.js";
+import { MIN_SIGMA, TIMING_SIGMA } from "../parameters.js";
 import { Heading } from "./heading.js";
-import { FIT } from "./parameters.js";
 
 export type Measurement = RangeObservation | TdoaObservation;
 export type TagEvent = EventOf<"node">;
@@ -52,7 +51,7 @@ type Floor = (of: (spline: Curve) => Linear) => Linear[];
 export class Window {
   private readonly fit = new PathFit();
   /** As in the filter. A short path would pass its multipath off as larger delays. */
-  private readonly ownDelay = new Spread({ usual: STEADY_SIGMA });
+  private readonly ownDelay = new Spread({ usual: MIN_SIGMA });
   private readonly delays = new Map<string, Linear>();
   private pattern: RangePattern | undefined;
   private readonly reports: { events: readonly PathEvent[]; estimateAt(t: number): Estimate }[] = [];
@@ -104,7 +103,7 @@ export class Window {
     const ranges = measurements.flatMap(({ model, d }) => (model === RANGE ? Math.abs(d) : []));
     this.pattern = calibration?.pattern?.fittedBy(calibration.fit) ?? RangePattern.create(fit, median(ranges) || 0);
     complete(fit.measure(measurements, this.pattern));
-    complete(fit.run(calibration ? FIT.rounds : 2, FIT.tolerance));
+    complete(fit.run(calibration ? 3 : 2, 1e-3));
   }
 
   /** For each event that was added. */
