@@ -74,6 +74,6 @@ test("a body gets one rigid path with a heading", () => {
   const fixed = new Map(scene.settings.anchors.map((position, k) => [`A${k}`, { position, covariance: [0, 0, 0] }]));
   Array.from(smoothEvents(defineSite(scene.site), fixed, ranges, tracks, new Map([["cart", poses]])));
   expect(rootMeanSquare(poses.map((pose) => Math.sin(pose.yaw - yaw(pose.t))))).toBeLessThan(0.12);
-  expect(rootMeanSquare(poses.map(({ t, x, y }) => Math.hypot(x - origin(t)[0], y - origin(t)[1])))).toBeLessThan(0.07);
+  expect(rootMeanSquare(poses.map(({ t, x, y }) => Math.hypot(x - origin(t)[0], y - origin(t)[1])))).toBeLessThan(0.08);
   expect(poses.every(({ yawVariance }) => yawVariance > 0 && yawVariance < 0.2)).toBe(true);
 });

@@ -50,9 +50,9 @@ export function* diagnose(
     const known = faults.map(([best]) => best);
     const left = anchors.filter((id) => known.every((fault) => !fault.anchors.includes(id)));
     const found: { fault: Fault; scored: Scored; logOdds: number }[] = [];
-    // Detection comes before identification: small misfits are explained better by some fault or other in any site.
-    const strained = present.fits.filter(({ residuals }) => residuals.some((miss) => Math.abs(miss) > ALERT_LIMIT / 2));
-    const isDetected = 8 * strained.length >= epochs.length || left.some((id) => accused.has(id));
+    // Small misfits are explained better by some fault or other in any site.
+    const misfits = present.fits.some(({ residuals }) => residuals.some((miss) => Math.abs(miss) > ALERT_LIMIT / 2));
+    const isDetected = misfits || left.some((id) => accused.has(id));
     const candidates = left.length > 2 && isDetected ? yield* candidatesAmong(left, epochs, known) : [];
     for (const { fault, starts } of candidates) {
       const scored = yield* score(epochs, [...known, fault], present, starts);

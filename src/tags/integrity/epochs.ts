@@ -1,9 +1,18 @@
 import { BIAS_METRES, SITE_TEST } from "../parameters.js";
+import { FaultDetector } from "./detector.js";
 import type { Epoch } from "./faults.js";
+
+export interface SiteTest {
+  /** Latest first. */
+  readonly epochs: readonly Epoch[];
+  readonly anchors: readonly string[];
+  readonly detector: FaultDetector;
+}
 
 interface AnchorWindow {
   epochs: Epoch[];
   testedAt: number;
+  readonly detector: FaultDetector;
 }
 
 /** The latest epochs in which each anchor was heard. Those of one tag are far enough apart to err independently. */
@@ -16,7 +25,7 @@ export class EpochWindows {
     const spot = this.spots.get(tag);
     const replaced = spot && isSameSpot(spot.first, epoch) ? spot : undefined;
     for (const { anchor } of epoch.ranges) {
-      const window = this.windows.get(anchor) ?? { epochs: [], testedAt: -Infinity };
+      const window = this.windows.get(anchor) ?? { epochs: [], testedAt: -Infinity, detector: new FaultDetector() };
       this.windows.set(anchor, window);
       const index = replaced ? window.epochs.lastIndexOf(replaced.latest) : -1;
       if (index >= 0) window.epochs.splice(index, 1);
@@ -33,7 +42,7 @@ export class EpochWindows {
   }
 
   /** The epochs around the anchor that has waited longest for a test, and the anchors that most of them hear. */
-  nextTest(t: number): { epochs: Epoch[]; anchors: string[] } | undefined {
+  nextTest(t: number): SiteTest | undefined {
     let next: AnchorWindow | undefined;
     for (const [anchor, window] of this.windows) {
       window.epochs = window.epochs.filter((epoch) => t - epoch.t < SITE_TEST.seconds);
@@ -46,7 +55,7 @@ export class EpochWindows {
     for (const { ranges } of epochs) for (const { anchor } of ranges) counts.set(anchor, (counts.get(anchor) ?? 0) + 1);
     const anchors = [...counts].flatMap(([anchor, count]) => (2 * count >= epochs.length ? [anchor] : [])).sort();
     for (const window of [next, ...anchors.map((anchor) => this.windows.get(anchor))]) if (window) window.testedAt = t;
-    return { epochs, anchors };
+    return { epochs, anchors, detector: next.detector };
   }
 }
 

@@ -14,8 +14,7 @@ import {
 } from "../parameters.js";
 import type { Tag } from "../tag.js";
 import { diagnose } from "./diagnose.js";
-import { EpochWindows } from "./epochs.js";
-import type { Epoch } from "./faults.js";
+import { EpochWindows, type SiteTest } from "./epochs.js";
 import { CODES, type Finding, findingOf, frozen, unexplained } from "./messages.js";
 
 /** Tests the site against the ranges of all tags, a slice at a time, and says what is wrong for as long as it is. */
@@ -120,16 +119,19 @@ export class Integrity {
     }
     if (this.test) return;
     const next = this.windows.nextTest(t);
-    if (next) this.test = this.run(next.epochs, next.anchors);
+    if (next) this.test = this.run(next);
   }
 
-  private *run(epochs: readonly Epoch[], anchors: readonly string[]): Work {
+  private *run({ epochs, anchors, detector }: SiteTest): Work {
+    const open = [...this.doubted, ...[...this.confirmed, ...this.pending].flatMap((finding) => finding.anchors)];
+    if (!(yield* detector.detects(epochs)) && !anchors.some((id) => open.includes(id))) return;
     const { faults, doubts, isUnexplained } = yield* diagnose(
       epochs,
       anchors,
       new Set(this.confirmed.flatMap((finding) => (finding.kind === "unexplained" ? [] : finding.anchors))),
     );
     const found = [...faults.map(findingOf), ...(isUnexplained ? [unexplained(anchors)] : [])];
+    detector.tested(found.length > 0);
     const isTested = (finding: Finding): boolean => finding.anchors.some((anchor) => anchors.includes(anchor));
     const earlier = [...this.confirmed, ...this.pending];
     const holding = found.filter((finding) => earlier.some((other) => overlap(finding, other)));
