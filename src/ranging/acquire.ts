@@ -6,18 +6,18 @@ import { type Expectation, elapsed, elapsedNear, type Frame, phaseChange } from 
 import {
   ARRIVAL_SIGMA,
   BELOW_ZERO,
-  FRAMES_TO_ACQUIRE,
+  FRAMES_TO_LOCK,
   GATE_SIGMAS,
-  MAX_LATENESS,
   MAX_RATE,
+  MAX_REPORT_GAP,
   PHASE_SIGMA,
   RATE_NOISE,
   USUAL_DISTANCE,
-  WRAPS_TRIED,
 } from "./parameters.js";
 
+/** Twice as many in one direction: a wrong count of wraps then moves the last frame five wraps from its gateway time. */
 export function canAcquire(same: readonly Frame[], opposite: readonly Frame[]): boolean {
-  return same.length >= FRAMES_TO_ACQUIRE && opposite.length >= FRAMES_TO_ACQUIRE / 2;
+  return same.length >= 2 * FRAMES_TO_LOCK && opposite.length >= FRAMES_TO_LOCK;
 }
 
 /** What to expect of a pair, from its latest frames in each direction; undefined if nothing fits them all. */
@@ -26,8 +26,8 @@ export function acquire(
   opposite: readonly Frame[],
   trustsTimes: boolean,
 ): Expectation | undefined {
-  const expected = acquireRate(same.slice(-FRAMES_TO_ACQUIRE), trustsTimes);
-  return expected && acquireFlight(same.slice(-FRAMES_TO_ACQUIRE), opposite, expected);
+  const expected = acquireRate(same.slice(-2 * FRAMES_TO_LOCK), trustsTimes);
+  return expected && acquireFlight(same.slice(-2 * FRAMES_TO_LOCK), opposite, expected);
 }
 
 /**
@@ -47,7 +47,7 @@ function acquireRate(frames: readonly Frame[], trustsTimes: boolean): Expectatio
     const expected = { rate, rateVariance: 0, flight: 0, timeScale: 1, arrivalVariance: ARRIVAL_SIGMA ** 2 };
     const { misfit, total } = chain(frames, expected);
     const lateness = Math.abs(byArrival - total);
-    if (trustsTimes && lateness > MAX_LATENESS) continue;
+    if (trustsTimes && lateness > GATE_SIGMAS * ARRIVAL_SIGMA) continue;
     // With nothing else to go by, the fewest wraps are the likeliest.
     const cost =
       misfit + (trustsTimes ? (lateness / ARRIVAL_SIGMA) ** 2 : 4 * Math.log(Math.abs(total) + ARRIVAL_SIGMA));
@@ -82,7 +82,7 @@ function acquireFlight(
   known: Expectation,
 ): Expectation | undefined {
   const [from, to] = [opposite[opposite.length - 1], same[same.length - 1]];
-  const misfit = chain(opposite.slice(-FRAMES_TO_ACQUIRE / 2), known).misfit;
+  const misfit = chain(opposite.slice(-FRAMES_TO_LOCK), known).misfit;
   if (misfit === Infinity) return undefined;
   const latenessOf = (frames: readonly Frame[], last: Frame): number =>
     median(frames.map((frame) => known.timeScale * (last.t - frame.t) - elapsed(frame, last, known)));
@@ -100,5 +100,6 @@ function acquireFlight(
 function spansToTry(from: Frame, to: Frame, byArrival: number): number[] {
   const suggested = elapsedNear(from, to, byArrival);
   const wrap = to.modulus / TICKS_PER_SECOND;
-  return Array.from({ length: 2 * WRAPS_TRIED + 1 }, (_, k) => suggested + (k - WRAPS_TRIED) * wrap);
+  const most = Math.ceil(MAX_REPORT_GAP / 2 / wrap);
+  return Array.from({ length: 2 * most + 1 }, (_, k) => suggested + (k - most) * wrap);
 }

@@ -4,7 +4,7 @@ import { TICKS_PER_SECOND } from "../types/units.js";
 import { unwrap } from "./frame.js";
 import { covarianceOfFit, type Difference, fitDifferences } from "./network.js";
 import type { ClockPair } from "./pair.js";
-import { CLOCK_GATE_SIGMAS, MAX_NODES_WITH_SIGMA, PHASE_SIGMA } from "./parameters.js";
+import { GATE_SIGMAS, MAX_NODES_WITH_SIGMA, PHASE_SIGMA } from "./parameters.js";
 
 interface Member {
   index: number;
@@ -91,7 +91,7 @@ function solve(piece: Piece): EventOf<"clock">[] {
     const [a, b] = [members.get(pair.a) as Member, members.get(pair.b) as Member];
     const { difference, variance } = offsetAcross(pair, piece, a.index < b.index ? a : b, a.index < b.index);
     const miss = unwrap(difference - (b.offset - a.offset), pair.reading.modulus / TICKS_PER_SECOND);
-    if (miss ** 2 < CLOCK_GATE_SIGMAS ** 2 * (variance + a.variance + b.variance)) {
+    if (miss ** 2 < GATE_SIGMAS ** 2 * (variance + a.variance + b.variance)) {
       offsetLinks.push({ a: a.index, b: b.index, difference: miss, variance });
     }
     const rate = Math.log1p(pair.rate.valueAt(t));

@@ -1,14 +1,14 @@
 import { DEFAULT_NOISE } from "../types/site.js";
 import {
-  CONFIRMING_SPEED,
   DISTANCE_NOISE,
-  FASTEST_SPEED,
   GATE_SIGMAS,
-  HALF_ACCELERATION,
   HISTORY,
   LEARNING_RATE,
+  MAX_ACCELERATION,
+  MISSED_ROUNDS,
   NARROWEST_GATE,
-  OUTAGE_INTERVALS,
+  VEHICLE_SPEED,
+  WALKER_SPEED,
 } from "./parameters.js";
 import { TwoStateFilter } from "./two-state-filter.js";
 
@@ -66,12 +66,12 @@ export class DistanceGate {
 
   private continues(t: number, distance: number): boolean {
     const dt = Math.max(t - this.trend.t, 0);
-    if (dt > OUTAGE_INTERVALS * this.usualInterval && HALF_ACCELERATION * dt * dt > NARROWEST_GATE) return false;
+    if (dt > MISSED_ROUNDS * this.usualInterval && (MAX_ACCELERATION * dt * dt) / 2 > NARROWEST_GATE) return false;
     const variance = this.trend.varianceAt(t) + DEFAULT_NOISE.range ** 2;
     const miss = Math.abs(distance - this.trend.valueAt(t));
     const gate = Math.max(
       GATE_SIGMAS * Math.sqrt(this.meanNis * variance),
-      NARROWEST_GATE + HALF_ACCELERATION * dt * dt,
+      NARROWEST_GATE + (MAX_ACCELERATION * dt * dt) / 2,
     );
     // Clipped at half the gate, so that wrong stamps cannot prise it open.
     const seen = Math.min(miss, gate / 2) ** 2 / variance;
@@ -80,7 +80,7 @@ export class DistanceGate {
   }
 
   private agree(held: Held, t: number, distance: number): boolean {
-    const speed = this.held.length < HISTORY ? CONFIRMING_SPEED + Math.abs(this.trend.slope) : FASTEST_SPEED;
+    const speed = this.held.length < HISTORY ? WALKER_SPEED + Math.abs(this.trend.slope) : VEHICLE_SPEED;
     const noise = Math.max(GATE_SIGMAS * Math.sqrt(this.meanNis * DEFAULT_NOISE.range ** 2), NARROWEST_GATE);
     return Math.abs(distance - held.distance) <= noise + speed * Math.abs(t - held.t);
   }

@@ -1,7 +1,6 @@
 import { TICKS_PER_SECOND } from "../types/units.js";
 import { elapsedNear, Frame, phaseChange, unwrap } from "./frame.js";
 import {
-  FAILURES_TO_FORGET,
   FRAMES_TO_LOCK,
   GATE_SIGMAS,
   LEARNING_RATE,
@@ -53,7 +52,7 @@ export class PairClock {
       phase.update(t, measured, STAMP_VARIANCE);
       phase.value -= measured;
       this.fitted++;
-    } else if (phase.started && ++this.failures < FAILURES_TO_FORGET) return;
+    } else if (phase.started && ++this.failures <= FRAMES_TO_LOCK) return;
     else {
       phase.start(0, 0, STAMP_VARIANCE);
       this.fitted = 1;

@@ -7,10 +7,9 @@ import { DistanceGate, type GateListener } from "./distance-gate.js";
 import { elapsed, elapsedNear, Frame, phaseChange } from "./frame.js";
 import type { PairClock } from "./pair-clock.js";
 import {
-  CLOCK_GATE_SIGMAS,
   EXCHANGE_SPAN,
-  FAILURES_TO_FORGET,
   FORGET_SECONDS,
+  FRAMES_TO_LOCK,
   HARMLESS_DRIFT_LEVER,
   HISTORY,
   LEARNING_RATE,
@@ -18,8 +17,8 @@ import {
   MAX_RATE,
   OVERHANG,
   PHASE_SIGMA,
+  RATE_GATE_SIGMAS,
   RATE_NOISE,
-  RATES_FOR_DRIFT,
 } from "./parameters.js";
 import { TwoStateFilter } from "./two-state-filter.js";
 import { Wraps, wrapsQuickly } from "./wraps.js";
@@ -211,12 +210,12 @@ export class ClockPair implements GateListener {
     const distance = flight * SPEED_OF_LIGHT;
     const isPossible = Math.abs(rate) < MAX_RATE && distance >= LIMITS.negativeRange && distance <= LIMITS.range;
     if (!isPossible || !this.followRate(second.t - span / 2, rate, 2 * (PHASE_SIGMA / span) ** 2)) {
-      if (++this.failures >= FAILURES_TO_FORGET) this.forgetRate();
+      if (++this.failures > FRAMES_TO_LOCK) this.forgetRate();
       this.drop("stamps that do not fit together");
       return false;
     }
     this.failures = 0;
-    if (++this.ratesMeasured <= RATES_FOR_DRIFT && Math.abs(lead * (span - lead)) > HARMLESS_DRIFT_LEVER) return true;
+    if (++this.ratesMeasured <= FRAMES_TO_LOCK && Math.abs(lead * (span - lead)) > HARMLESS_DRIFT_LEVER) return true;
     const firstFrame = Math.min(first.serial, odd.serial);
     if (this.gate.offer(odd.t, distance, firstFrame, Math.max(second.serial, odd.serial))) {
       const { reading } = this;
@@ -238,7 +237,7 @@ export class ClockPair implements GateListener {
   private followRate(t: number, measured: number, variance: number): boolean {
     const { rate } = this;
     if (!rate.started) rate.start(t, measured, variance);
-    else if ((measured - rate.valueAt(t)) ** 2 > CLOCK_GATE_SIGMAS ** 2 * (rate.varianceAt(t) + variance)) return false;
+    else if ((measured - rate.valueAt(t)) ** 2 > RATE_GATE_SIGMAS ** 2 * (rate.varianceAt(t) + variance)) return false;
     else rate.update(t, measured, variance);
     return true;
   }

@@ -6,15 +6,7 @@ import { COUNTER_MODULUS, DEFAULT_COUNTER_BITS } from "../types/units.js";
 import { Clocks } from "./clocks.js";
 import { OneWayTag } from "./one-way-tag.js";
 import { ClockPair, type PairListener } from "./pair.js";
-import {
-  CLOCK_INTERVAL,
-  EXPLAIN_SECONDS,
-  FORGET_SECONDS,
-  HISTORY,
-  MAX_PAIRS,
-  READING_LIFE,
-  TWO_WAY_SECONDS,
-} from "./parameters.js";
+import { CLOCK_INTERVAL, FORGET_SECONDS, HISTORY, MAX_PAIRS, MAX_REPORT_GAP, TWO_WAY_SECONDS } from "./parameters.js";
 import { SentFrames } from "./sent-frames.js";
 import { Tdoa, type TdoaOutlet } from "./tdoa.js";
 
@@ -74,7 +66,7 @@ export class Ranging implements Stage {
     this.reportClocks();
     this.forgetBefore(t - FORGET_SECONDS);
     this.findOneWayTags(t);
-    this.reportOneWay(EXPLAIN_SECONDS);
+    this.reportOneWay(TWO_WAY_SECONDS / 2);
   }
 
   finish(): void {
@@ -180,7 +172,7 @@ export class Ranging implements Stage {
     const newest = known.reduce((latest, pair) => Math.max(latest, pair.reading.t), -Infinity);
     if (newest <= this.lastReported) return;
     this.lastReported = newest;
-    const fresh = known.filter((pair) => pair.reading.t > newest - READING_LIFE);
+    const fresh = known.filter((pair) => pair.reading.t > newest - CLOCK_INTERVAL - MAX_REPORT_GAP);
     for (const event of this.clocks.eventsFor(fresh)) this.context.emit(event);
   }
 

@@ -1,5 +1,5 @@
 import type { RxObservation, TxObservation } from "../types/observations.js";
-import { MAX_EARLY, MAX_REPORT_GAP, REMEMBERED_FRAMES } from "./parameters.js";
+import { MAX_NEIGHBOURS, MAX_REPORT_GAP, REMEMBERED_FRAMES } from "./parameters.js";
 
 interface Slot {
   seq: number;
@@ -35,7 +35,7 @@ export class SentFrames {
   addRx(rx: RxObservation): void {
     const slot = this.find(rx.seq, rx.t, this.wait) ?? this.open(rx.seq, rx.t);
     if (slot.tx) this.onFrame(slot.tx, rx);
-    else if (slot.early.length < MAX_EARLY) slot.early.push(rx);
+    else if (slot.early.length < MAX_NEIGHBOURS) slot.early.push(rx);
     else this.drop("rx without its tx");
   }
 

@@ -1,18 +1,11 @@
 import { TICKS_PER_SECOND } from "../types/units.js";
 import { acquire } from "./acquire.js";
 import type { Expectation, Frame } from "./frame.js";
-import {
-  ARRIVAL_SIGMA,
-  LEARNING_RATE,
-  MAX_SLIP,
-  MIN_ARRIVAL_SIGMA,
-  SLOW_WRAP,
-  TRUSTING_ATTEMPTS,
-} from "./parameters.js";
+import { ARRIVAL_SIGMA, LEARNING_RATE, MAX_REPORT_GAP, TRUSTING_ATTEMPTS } from "./parameters.js";
 import type { TwoStateFilter } from "./two-state-filter.js";
 
 export function wrapsQuickly(frame: Frame): boolean {
-  return frame.modulus < SLOW_WRAP * TICKS_PER_SECOND;
+  return frame.modulus < MAX_REPORT_GAP * TICKS_PER_SECOND;
 }
 
 /** What a pair has learnt in order to count the wraps of a counter that wraps quickly. */
@@ -48,15 +41,15 @@ export class Wraps implements Expectation {
     this.rateVariance = rate.varianceAt(t);
   }
 
-  /** Compares a triple that gave a good distance with the gateway's clock. Forgets all if they keep disagreeing. */
+  /** Compares a triple that gave a good distance with the gateway's clock. Forgets all if they keep disagreeing by half a wrap. */
   learn(first: Frame, second: Frame, odd: Frame, span: number, lead: number, flight: number): void {
     if (!this.isAcquired) return;
     this.flight = flight;
     const miss = this.timeScale * (second.t - first.t) - span;
-    this.arrivalVariance += LEARNING_RATE * (miss ** 2 + MIN_ARRIVAL_SIGMA ** 2 - this.arrivalVariance);
+    this.arrivalVariance += LEARNING_RATE * (miss ** 2 - this.arrivalVariance);
     this.slip += LEARNING_RATE * (odd.direction * (this.timeScale * (odd.t - first.t) - lead - miss / 2) - this.slip);
     this.stretch += LEARNING_RATE * (miss - this.stretch);
     const disagreement = Math.max(Math.abs(this.slip), Math.abs(this.stretch)) * TICKS_PER_SECOND;
-    if (disagreement > MAX_SLIP * odd.modulus) this.forget();
+    if (disagreement > odd.modulus / 2) this.forget();
   }
 }
