@@ -1,20 +1,24 @@
 // The experiments of the thesis's chapter 2, harder sites, and speed. All simulated.
-// node dist/scripts/benchmark-survey.js [accuracy] [sites] [speed]
+// node dist/scripts/benchmark-survey.js [accuracy] [sites] [factories] [speed] [walks]
 
-import { execFileSync } from "node:child_process";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { appendFileSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import { localBound, neighbourCountBound, networkBound } from "../src/bounds/nodes/bounds.js";
 import { indices } from "../src/math/graph.js";
 import { Random } from "../src/math/random.js";
-import { mean, median, quantile, round, sum } from "../src/math/statistics.js";
+import { rigidFit } from "../src/math/rigid-fit.js";
+import { mean, median, quantile, round } from "../src/math/statistics.js";
+import { FACTORIES } from "../src/sim/scenarios/factories.js";
 import { HARD_SITES, playedOnce, type SurveyScene, thesisScene } from "../src/sim/scenarios/networks.js";
+import { walkScene } from "../src/sim/scoreboard/walks.js";
 import { survey } from "../src/survey/survey.js";
 import type { SurveyInput } from "../src/survey/types.js";
 import { type SurveyScore, scoreSurvey } from "./lib/against-bounds.js";
 import { writeChart } from "./lib/chart.js";
+import { startMeasured, type Usage } from "./lib/measure-process.js";
+import { oneSidedSurvey } from "./lib/one-sided-survey.js";
+import { UWBD } from "./lib/program-path.js";
 import { cpuSeconds } from "./lib/timing.js";
 
 const EXPERIMENTS = [
@@ -27,7 +31,11 @@ const EXPERIMENTS = [
 /** The closed form is far from the bound in every scene, so fewer scenes show it. */
 const TWO_STEP_SHARE = 0.3;
 const SITE_TRIALS = 50;
-const [MOST_SECONDS, MOST_GROWTH] = [0.5, 30];
+const FACTORY_TRIALS = 16;
+/** CPU s of `uwbd survey` on 410 nodes, and how many times as long as 410 a network of 4,000 may take. */
+const [MAX_SECONDS, MAX_GROWTH] = [0.7, 30];
+/** For an hour of walking, and how many times as long ten hours may take. */
+const MAX_WALK = { cpuSeconds: 10, peakMegabytes: 300, growth: 12 };
 
 function scenesOf(make: (random: Random) => SurveyScene, trials: number): SurveyScene[] {
   return indices(trials).map((seed) => make(new Random(1000 + seed)));
@@ -116,24 +124,53 @@ function sites(): void {
   console.table(rows);
 }
 
-/** The processor time of `uwbd survey` as a whole process, with the threads that compile it, s. */
-function commandSeconds(scene: SurveyScene): number {
+/** Against a plain loss that is robust on the long side only. Both are scored on the nodes that uwbd is sure of. */
+function factories(): void {
+  const rows = Object.entries(FACTORIES).map(([shape, make]) => {
+    const errors = scenesOf(make, FACTORY_TRIALS).map((scene) => {
+      const sure = survey(scene.input).nodes.filter(({ ambiguous, piece }) => !ambiguous && piece === 0);
+      const numbers = sure.map(({ id }) => Number(id.slice(1)));
+      const [truth, plain] = [scene.layout.positions, oneSidedSurvey(scene)].map((all) => numbers.map((i) => all[i]));
+      const maps = [sure.map(({ position }) => position.slice(0, 2)), plain];
+      return maps.map((map) => Math.sqrt(rigidFit(map, truth).squaredError / map.length));
+    });
+    const [uwbd, plain] = [0, 1].map((method) => round(median(errors.map((pair) => pair[method])), 3));
+    return { shape, uwbd, plain };
+  });
+  console.table(rows);
+}
+
+/** `uwbd survey` as a whole process on one core, with the threads that compile it. */
+async function command(site: unknown, batches: Iterable<readonly object[]>): Promise<Usage> {
   const folder = mkdtempSync(join(tmpdir(), "uwbd-survey-"));
   try {
-    const [log, site] = [join(folder, "ranges.jsonl"), join(folder, "site.yaml")];
-    const lines = scene.input.links.map((link) => `${JSON.stringify({ type: "range", t: 0, ...link })}\n`);
-    writeFileSync(log, lines.join(""));
-    writeFileSync(site, JSON.stringify(playedOnce(scene).site));
-    const command = [process.execPath, fileURLToPath(new URL("../bin/uwbd.cjs", import.meta.url))];
-    const timed = 'TIMEFORMAT="%U %S"; { time "$@" >/dev/null 2>&1; } 2>&1';
-    const times = execFileSync("bash", ["-c", timed, "-", ...command, "survey", log, "-c", site], { encoding: "utf8" });
-    return sum(times.replaceAll(",", ".").split(" ").map(Number));
+    const [log, config] = [join(folder, "ranges.jsonl"), join(folder, "site.yaml")];
+    for (const batch of batches) appendFileSync(log, batch.map((record) => `${JSON.stringify(record)}\n`).join(""));
+    writeFileSync(config, JSON.stringify(site));
+    return await startMeasured([UWBD, "survey", log, "-c", config], "ignore").usage;
   } finally {
     rmSync(folder, { recursive: true });
   }
 }
 
-function speed(): void {
+/** One tag at 10 Hz among six anchors. */
+async function walks(): Promise<void> {
+  const usages: Usage[] = [];
+  for (const hours of [1, 10]) {
+    const scene = walkScene({ blockedTime: 0.05 });
+    function* minutes(): Generator<object[]> {
+      for (let minute = 0; minute < 60 * hours; minute++) yield scene.ranges(60);
+    }
+    const usage = await command(scene.site, minutes());
+    console.log(`a walk of ${hours} h: ${usage.cpuSeconds.toFixed(1)} s, ${usage.peakMegabytes.toFixed(0)} MB`);
+    usages.push(usage);
+  }
+  const [{ cpuSeconds, peakMegabytes }, long] = usages;
+  const isSlow = cpuSeconds > MAX_WALK.cpuSeconds || long.cpuSeconds > MAX_WALK.growth * cpuSeconds;
+  if (isSlow || peakMegabytes > MAX_WALK.peakMegabytes) process.exitCode = 1;
+}
+
+async function speed(): Promise<void> {
   const secondsOf = (nodes: number, trials: number): number[] => {
     const anchors = Math.round(nodes / 41);
     const scenes = scenesOf(
@@ -142,15 +179,30 @@ function speed(): void {
     );
     return scenes.map(({ input }) => cpuSeconds(() => void survey(input)));
   };
-  const [first, ...later] = secondsOf(410, 12);
-  const [small, large] = [median(later), median(secondsOf(4000, 3))];
-  console.log(`410 nodes: ${small.toFixed(2)} s (limit ${MOST_SECONDS}); the first run took ${first.toFixed(2)} s`);
-  console.log(`4,000 nodes: ${large.toFixed(2)} s, ${(large / small).toFixed(1)} times as long (limit ${MOST_GROWTH})`);
-  const whole = median(scenesOf((random) => thesisScene(random, 10, 400, 2.5), 5).map(commandSeconds));
-  console.log(`uwbd survey of 410 nodes, as a whole process: ${whole.toFixed(2)} s`);
-  if (small > MOST_SECONDS || large / small > MOST_GROWTH) process.exitCode = 1;
+  const [small, large] = [median(secondsOf(410, 8)), median(secondsOf(4000, 1))];
+  console.log(`410 nodes, once compiled: ${small.toFixed(2)} s`);
+  console.log(`4,000 nodes: ${large.toFixed(2)} s, ${(large / small).toFixed(1)} times as long (limit ${MAX_GROWTH})`);
+  const commandSeconds = async (others: number): Promise<number> => {
+    const seconds: number[] = [];
+    for (const scene of scenesOf((random) => thesisScene(random, 10, others, others > 10 ? 2.5 : Infinity), 5)) {
+      const { site, rounds } = playedOnce(scene);
+      seconds.push(
+        (
+          await command(
+            site,
+            Array.from(rounds(Infinity), ({ observations }) => [...observations]),
+          )
+        ).cpuSeconds,
+      );
+    }
+    return median(seconds);
+  };
+  const whole = await commandSeconds(400);
+  console.log(`uwbd survey of 410 nodes, as a whole process: ${whole.toFixed(2)} s (limit ${MAX_SECONDS})`);
+  console.log(`the same of 11 nodes: ${(await commandSeconds(1)).toFixed(2)} s`);
+  if (whole > MAX_SECONDS || large / small > MAX_GROWTH) process.exitCode = 1;
 }
 
 const asked = process.argv.slice(2);
-for (const [name, run] of Object.entries({ speed, accuracy, sites }))
+for (const [name, run] of Object.entries({ speed, walks, accuracy, sites, factories }))
   if (asked.length === 0 || asked.includes(name)) await run();

@@ -40,13 +40,25 @@ export class Mirror {
 
 /** The mean of some points in space, and the sum of the products of their offsets from it. */
 export function scatterOf(points: readonly Point[]): { centre: number[]; scatter: number[][] } {
-  const centre = [0, 0, 0];
-  const scatter = centre.map(() => [0, 0, 0]);
-  for (const point of points) for (let axis = 0; axis < 3; axis++) centre[axis] += point[axis] / points.length;
-  for (const point of points) {
-    for (let i = 0; i < 3; i++) {
-      for (let j = 0; j < 3; j++) scatter[i][j] += (point[i] - centre[i]) * (point[j] - centre[j]);
-    }
+  // In scalars, as a survey asks this of every node before the code has been compiled.
+  // biome-ignore format: laid out as the sums are
+  let x = 0, y = 0, z = 0, xx = 0, xy = 0, xz = 0, yy = 0, yz = 0, zz = 0;
+  for (let i = 0; i < points.length; i++) {
+    const dx = points[i][0] - x;
+    const dy = points[i][1] - y;
+    const dz = points[i][2] - z;
+    // Welford's update.
+    const kept = i / (i + 1);
+    x += dx / (i + 1);
+    y += dy / (i + 1);
+    z += dz / (i + 1);
+    xx += kept * dx * dx;
+    xy += kept * dx * dy;
+    xz += kept * dx * dz;
+    yy += kept * dy * dy;
+    yz += kept * dy * dz;
+    zz += kept * dz * dz;
   }
-  return { centre, scatter };
+  // biome-ignore format: a matrix
+  return { centre: [x, y, z], scatter: [[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]] };
 }

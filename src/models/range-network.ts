@@ -28,6 +28,13 @@ export function separation(state: Float64Array, a: number, b: number): number {
   return Math.sqrt(dx * dx + dy * dy + dz * dz);
 }
 
+/** The distance that each link spans. */
+export function lengthsOf({ a, b }: Graph, state: Float64Array): Float64Array {
+  const lengths = new Float64Array(a.length);
+  for (let link = 0; link < a.length; link++) lengths[link] = separation(state, a[link], b[link]);
+  return lengths;
+}
+
 /** What a link reads beyond the distance. */
 export function linkDelay(state: Float64Array, a: number, b: number): number {
   return state[STRIDE * a + DELAY] + state[STRIDE * b + DELAY] + state[state.length - 1];
@@ -67,22 +74,9 @@ export class RangeNetwork implements SparseModel {
       if (waypoints && (owner !== undefined || entry < STRIDE * waypoints.first)) hubs.add(columnOf[entry]);
     }
     hubs.add(columnOf[unknown.length - 1]);
-    const rowStart = new Int32Array(graph.edgeCount + 1);
-    const columns = new Int32Array((2 * STRIDE + 1) * graph.edgeCount);
-    const sources = new Uint8Array(columns.length);
-    let count = 0;
-    for (let link = 0; link < graph.edgeCount; link++) {
-      for (let source = 0; source <= 2 * STRIDE; source++) {
-        const node = source < STRIDE ? graph.a[link] : source < 2 * STRIDE ? graph.b[link] : graph.size;
-        const column = columnOf[STRIDE * node + (source % STRIDE)];
-        if (column < 0) continue;
-        columns[count] = column;
-        sources[count++] = source;
-      }
-      rowStart[link + 1] = count;
-    }
+    const { rowStart, columns, sources } = jacobianPattern(graph, columnOf);
     yield 60 * graph.edgeCount + 20_000;
-    const equations = yield* SparseNormalEquations.create(entries.length, rowStart, columns.slice(0, count), hubs);
+    const equations = yield* SparseNormalEquations.create(entries.length, rowStart, columns, hubs);
     return new RangeNetwork(graph, columnOf, Int32Array.from(entries), equations, sources, waypoints);
   }
 
@@ -92,7 +86,7 @@ export class RangeNetwork implements SparseModel {
     const { a, b } = this.graph;
     const { rowStart, coefficients } = this.equations;
     for (const [entry, owner] of this.waypoints?.ties ?? []) state[entry] = state[owner];
-    const [from, to, direction] = [0, 1, 2].map((): Vector3 => [0, 0, 0]);
+    const [from, to, direction] = [0, 1, 2].map((): Vector3 => [0.5, 0, 0]);
     for (let link = 0; link < a.length; link++) {
       for (let axis = 0; axis < 3; axis++) {
         from[axis] = state[STRIDE * a[link] + axis];
@@ -109,4 +103,26 @@ export class RangeNetwork implements SparseModel {
     }
     return ranges;
   }
+}
+
+function jacobianPattern(
+  graph: Graph,
+  columnOf: Int32Array,
+): { rowStart: Int32Array; columns: Int32Array; sources: Uint8Array } {
+  const rowStart = new Int32Array(graph.edgeCount + 1);
+  const columns = new Int32Array((2 * STRIDE + 1) * graph.edgeCount);
+  const sources = new Uint8Array(columns.length);
+  const { a, b, size } = graph;
+  let count = 0;
+  for (let link = 0; link < a.length; link++) {
+    for (let source = 0; source <= 2 * STRIDE; source++) {
+      const node = source < STRIDE ? a[link] : source < 2 * STRIDE ? b[link] : size;
+      const column = columnOf[STRIDE * node + (source % STRIDE)];
+      if (column < 0) continue;
+      columns[count] = column;
+      sources[count++] = source;
+    }
+    rowStart[link + 1] = count;
+  }
+  return { rowStart, columns: columns.slice(0, count), sources };
 }

@@ -1,6 +1,6 @@
 import { bestNextMeasurements } from "../bounds/nodes/next-measurement.js";
 import { indices } from "../math/graph.js";
-import { ADVICE_REACH, WORTHWHILE } from "./parameters.js";
+import { SAME_PLACE, WORTHWHILE } from "./parameters.js";
 import type { Survey, SurveyInput, SurveyNote } from "./types.js";
 
 /** The one link, and the one measured position, that would improve the main piece of a survey most. */
@@ -25,7 +25,8 @@ export function adviceOn(result: Survey, { links, dimensions = 2 }: SurveyInput)
     links: pairs,
     sigma,
   };
-  const next = bestNextMeasurements(layout, { count: 1, reach: ADVICE_REACH * longest });
+  // A link can hardly be much longer than the longest that was heard.
+  const next = bestNextMeasurements(layout, { count: 1, reach: (1 + SAME_PLACE) * longest });
   const note = (code: string, nodes: number[], gain: number, what: (ids: string[]) => string): SurveyNote[] => {
     const [ids, share] = [nodes.map((node) => main[node].id), gain / next.total];
     const message = `${what(ids)} would lower the bound on the mean squared error most, by ${(100 * share).toFixed(share < 0.1 ? 1 : 0)}%`;

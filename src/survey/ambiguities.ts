@@ -1,12 +1,12 @@
 import { CholeskyDecomposition, Matrix } from "ml-matrix";
-import { CHI_SQUARE_999 } from "../math/covariance2.js";
+import { CHI_SQUARE_95, CHI_SQUARE_999 } from "../math/covariance2.js";
 import { Random } from "../math/random.js";
 import { squaredDistance } from "../math/rigid-fit.js";
 import { pointOf } from "../models/range-network.js";
 import { layOver } from "./frame.js";
 import type { Hypothesis } from "./hypotheses.js";
 import { freeNodesOf, type Network, unknownAxes } from "./network.js";
-import { FOLLOWS, PULL } from "./parameters.js";
+import { NEGLIGIBLE } from "./parameters.js";
 import type { Posterior } from "./posterior.js";
 
 /** Why a node may be somewhere else. */
@@ -27,7 +27,7 @@ export function ambiguitiesOf(
   hypotheses: readonly Hypothesis[],
 ): Map<number, Ambiguity> {
   const ambiguities = new Map<number, Ambiguity>();
-  for (const { points, wholeMap } of [
+  for (const { points, wholeMap, logOdds } of [
     ...hypotheses.filter((hypothesis) => hypothesis.wholeMap),
     ...hypotheses.filter((hypothesis) => !hypothesis.wholeMap),
   ]) {
@@ -35,7 +35,9 @@ export function ambiguitiesOf(
       const offset = pointOf(posterior.state, node, unknownAxes(network, node)).map(
         (value, axis) => point[axis] - value,
       );
-      if (ambiguities.has(node) || isCovered(posterior, node, offset)) continue;
+      // The likelier a hypothesis is, the farther inside it must lie for the ellipse to be true.
+      const limit = CHI_SQUARE_95 + 2 * Math.max(logOdds, 0);
+      if (ambiguities.has(node) || isCovered(posterior, node, offset, limit)) continue;
       ambiguities.set(node, { cause: wholeMap ? "mirror" : "elsewhere", distance: Math.hypot(...offset) });
     }
   }
@@ -45,21 +47,26 @@ export function ambiguitiesOf(
   return ambiguities;
 }
 
-/** Whether a point at `offset` from a node lies within its 99.9% ellipse. */
-export function isCovered({ nodeCovariances, noise }: Posterior, node: number, offset: number[]): boolean {
+/** Whether a point at `offset` from a node lies within its 99.9% ellipse, or another `limit` of χ². */
+export function isCovered(
+  { nodeCovariances, noise }: Posterior,
+  node: number,
+  offset: number[],
+  limit = CHI_SQUARE_999,
+): boolean {
   const distance = Math.hypot(...offset);
   if (distance < noise.sigma) return true;
   const spread = new Matrix(nodeCovariances[node]).subMatrix(0, offset.length - 1, 0, offset.length - 1);
   const factor = new CholeskyDecomposition(spread.add(spread.transpose()).div(2));
   const vector = Matrix.columnVector(offset);
-  return factor.isPositiveDefinite() && vector.dot(factor.solve(vector)) <= CHI_SQUARE_999;
+  return factor.isPositiveDefinite() && vector.dot(factor.solve(vector)) <= limit;
 }
 
 /**
  * A body held by no more links than it needs can be taken off and hooked on in another way (Hendrickson, 1992), which
- * need not be a mirror image. These are the nodes that move when such links are pulled.
+ * need not be a mirror image. These are the nodes that move when such links are pulled by a sigma or two.
  */
-function hangingOnUncheckedLinks(network: Network, { covariance, links, state }: Posterior): number[] {
+function hangingOnUncheckedLinks(network: Network, { covariance, links, state, noise }: Posterior): number[] {
   const { graph } = network;
   const { equations, entryOf } = covariance.model;
   if (2 * graph.edgeCount === graph.size * (graph.size - 1)) return [];
@@ -68,12 +75,14 @@ function hangingOnUncheckedLinks(network: Network, { covariance, links, state }:
     if (links.weights[link] * variance < 1 - 1e-7) return 0;
     // A node with the least number of links has just its mirror image, which is a hypothesis.
     const isLooseEnd = [graph.a[link], graph.b[link]].some((node) => graph.degree(node) <= unknownAxes(network, node));
-    return isLooseEnd ? 0 : links.weights[link] * PULL * random.uniform(1, 2);
+    return isLooseEnd ? 0 : links.weights[link] * noise.sigma * random.uniform(1, 2);
   });
   if (pulls.every((pull) => pull === 0)) return [];
   const pulled = state.slice();
   for (const [i, step] of covariance.times(equations.transposeTimes(pulls)).entries()) pulled[entryOf[i]] += step;
   const free = freeNodesOf(network);
   if (free.length === graph.size) layOver(network, pulled, new Map(free.map((node) => [node, pointOf(state, node)])));
-  return free.filter((node) => squaredDistance(pointOf(pulled, node), pointOf(state, node)) > FOLLOWS ** 2);
+  return free.filter(
+    (node) => squaredDistance(pointOf(pulled, node), pointOf(state, node)) > (NEGLIGIBLE * noise.sigma) ** 2,
+  );
 }

@@ -5,7 +5,7 @@ import { DELAY, STRIDE } from "../models/range-network.js";
 import { listOf } from "../types/text.js";
 import { METRES_PER_TICK } from "../types/units.js";
 import type { DelaySpread } from "./delays.js";
-import { DISTANCE_SPREAD, GOOD_SIGMA, MAX_DILUTION, MAX_SIGMA, SURVEY_SPREAD } from "./parameters.js";
+import { FREE_DELAY, GROSS_ERROR, GROSS_OFFSET, SIGNIFICANT, USUAL_OWN } from "./parameters.js";
 import type { Posterior } from "./posterior.js";
 import { type Problem, problemOf } from "./problem.js";
 import { partOf, piecesWorthSolving, solvePart } from "./survey.js";
@@ -43,10 +43,10 @@ export interface Calibration {
 export function calibrate(input: CalibrationInput): Calibration {
   if (input.same && input.calibrated?.length) throw new RangeError("delays cannot be all the same if some are known");
   const excesses = excessOverKnown(input);
-  const known = excesses.length > 0 ? estimate(asDelaysAlone(excesses, input.sigma), input, DISTANCE_SPREAD) : [];
+  const known = excesses.length > 0 ? estimate(asDelaysAlone(excesses, input.sigma), input, GROSS_OFFSET) : [];
   const { nodes } = problemOf(input);
   const joint =
-    input.distances?.length || nodes.every(({ position }) => position) ? [] : estimate(input, input, SURVEY_SPREAD);
+    input.distances?.length || nodes.every(({ position }) => position) ? [] : estimate(input, input, FREE_DELAY);
   const found = new Map([...known, ...joint].map((delay) => [delay.id, delay]));
   const left = nodes.map(({ id }) => id).filter((id) => !found.has(id) && !input.calibrated?.includes(id));
   return {
@@ -89,9 +89,9 @@ function estimate(input: SurveyInput, { calibrated = [], same }: CalibrationInpu
       const solved = complete(solvePart(problem, part, input, delays));
       const { noise, ambiguities } = solved;
       const mostSigma = clamp(
-        MAX_DILUTION * Math.sqrt(noise.sigma ** 2 + median(part.sampling)),
-        GOOD_SIGMA,
-        MAX_SIGMA,
+        SIGNIFICANT * Math.sqrt(noise.sigma ** 2 + median(part.sampling)),
+        USUAL_OWN,
+        GROSS_ERROR,
       );
       return ids.flatMap((id, node) => {
         if (

@@ -1,8 +1,9 @@
 // Hints that a link is blocked. Each is larger when that is more likely, and is taken against its own mean and spread
 // over the site, so a board's scale does not matter.
+import { indices } from "../math/graph.js";
 import { mean } from "../math/statistics.js";
 import type { Work } from "../math/work.js";
-import { STRIDE, separation } from "../models/range-network.js";
+import { lengthsOf, STRIDE, separation } from "../models/range-network.js";
 import type { Network } from "./network.js";
 import type { SurveyLink } from "./types.js";
 
@@ -12,13 +13,16 @@ import type { SurveyLink } from "./types.js";
  */
 export function* cuesOf(network: Network, state: Float64Array, surprises: Float64Array): Work<number[][]> {
   const { graph } = network;
-  const lengths = surprises.map((_, link) => separation(state, graph.a[link], graph.b[link]));
+  const lengths = lengthsOf(graph, state);
   const shadows = new Float64Array(lengths.length);
   for (let node = 0; node < graph.size; node++) {
     addShadows(network, state, node, surprises, shadows);
     if (node % 32 === 31) yield 32 * 5 * graph.degree(node) ** 2;
   }
-  return Array.from(lengths, (length, link) => [lengthCue(length), shadows[link]].concat(network.cues?.[link] ?? []));
+  return indices(lengths.length).map((link) => {
+    const cues = [lengthCue(lengths[link]), shadows[link]];
+    return network.cues ? cues.concat(network.cues[link]) : cues;
+  });
 }
 
 /** Links that leave a node in about one direction meet the same obstacles. The weight cos⁸ halves at 24 degrees. */

@@ -1,7 +1,7 @@
 import type { NetworkCovariance } from "../bounds/nodes/covariance.js";
 import { DELAY, linkDelay, type RangeNetwork, STRIDE } from "../models/range-network.js";
 import type { Network } from "./network.js";
-import { LARGE_NETWORK, OWN_PRIOR_NODES, SHARED_PER_BIAS, SIGNIFICANT, USUAL_OWN } from "./parameters.js";
+import { LARGE_NETWORK, SIGNIFICANT, USUAL_OWN } from "./parameters.js";
 
 /** One sigma of the antenna delays that are left in the ranges, m. */
 export interface DelaySpread {
@@ -16,7 +16,8 @@ export interface DelaySpread {
 /** The spread to start from, where the links are off by `bias` in ways that noise does not explain. */
 export function expectedDelays(network: Network, bias: number, sigma: number): DelaySpread {
   return {
-    shared: Math.max(SHARED_PER_BIAS * bias, 0.002 * sigma),
+    // Each link has two ends.
+    shared: Math.max(2 * bias, 0.002 * sigma),
     own: network.graph.size <= LARGE_NETWORK ? Math.min(bias, USUAL_OWN) : 0,
   };
 }
@@ -61,7 +62,8 @@ export function learnDelays(
   const isReal = offset > SIGNIFICANT * Math.sqrt(covariance.between(last, last) / determined);
   const shared = Math.max(expected.shared, isReal ? offset : 0);
   if (now.own === 0) return { shared, own: 0 };
-  let [squares, count] = [OWN_PRIOR_NODES * expected.own ** 2, OWN_PRIOR_NODES];
+  // What was expected counts for one node.
+  let [squares, count] = [expected.own ** 2, 1];
   for (const entry of covariance.model.entryOf) {
     if (entry % STRIDE !== DELAY) continue;
     squares += state[entry] ** 2;

@@ -3,13 +3,13 @@ import type { Mirror } from "../math/mirror.js";
 import type { Random } from "../math/random.js";
 import { median } from "../math/statistics.js";
 import type { Work } from "../math/work.js";
-import { STRIDE, separation } from "../models/range-network.js";
+import { lengthsOf, STRIDE, separation } from "../models/range-network.js";
 import { cutsWithout } from "./cuts.js";
 import type { MixtureLoss } from "./link-noise.js";
 import { mirrorThrough, stretchIn } from "./mirror.js";
-import { anchorsOf, isAnchor, type Network } from "./network.js";
+import { anchorsOf, isAnchor, isLargeAndDense, type Network } from "./network.js";
 import { subsets } from "./one-node.js";
-import { MAX_CLUSTERS, MAX_SUBSETS, SAME_PLACE, STIFF_SIGMAS } from "./parameters.js";
+import { LARGE_NETWORK, SAME_PLACE, SAMPLE_SIZE, SIGNIFICANT } from "./parameters.js";
 
 /** Nodes that might be mirrored together. */
 export interface Flip {
@@ -22,32 +22,25 @@ export interface Flip {
  * Nodes are first joined into clusters that cannot fold, so that a well-linked network leaves nothing to try.
  */
 export class FlipFinder {
-  private readonly lengths: number[];
+  private readonly lengths: Float64Array;
   private readonly stiff: number;
-  /** For each node, its links that are probably clear. */
-  private readonly trusted: number[][];
   private readonly clusterOf: Int32Array;
   private readonly clusters: number[][] = [];
   /** For each cluster, the trusted links from its free nodes to other clusters or to anchors, inner end first. */
-  private readonly ties: [inner: number, outer: number, link: number][][] = [];
+  private readonly ties: { inner: number; outer: number; link: number }[][] = [];
 
   constructor(
     private readonly network: Network,
     private readonly state: Float64Array,
     loss: MixtureLoss,
+    /** For each node, its links that are probably clear. */
+    private readonly trusted: readonly number[][],
   ) {
     const { graph } = network;
-    this.lengths = indices(graph.edgeCount).map((link) => separation(state, graph.a[link], graph.b[link]));
+    this.lengths = lengthsOf(graph, state);
     const sigma = Math.sqrt(loss.noise.sigma ** 2 + median(network.sampling));
     // Where the noise is a good part of a link, no link would be stiff, and every node a cluster of its own.
-    this.stiff = Math.min(STIFF_SIGMAS * sigma, SAME_PLACE * median(this.lengths));
-    this.trusted = indices(graph.size).map(() => []);
-    this.lengths.forEach((length, link) => {
-      loss.cost(link, length);
-      if (loss.clear < 0.3) return;
-      this.trusted[graph.a[link]].push(link);
-      this.trusted[graph.b[link]].push(link);
-    });
+    this.stiff = Math.min(2 * SIGNIFICANT * sigma, SAME_PLACE * median(this.lengths));
     this.clusterOf = new Int32Array(graph.size).fill(-1);
   }
 
@@ -70,7 +63,7 @@ export class FlipFinder {
         }
       }
     }
-    return [...flips, ...(yield* this.weakGroups()), ...(yield* this.onTwoNodes(largest))];
+    return isLargeAndDense(network) ? flips : [...flips, ...(yield* this.onTwoNodes(largest))];
   }
 
   /** Parts of any size that hang on exactly two nodes, however far apart those are. */
@@ -88,28 +81,6 @@ export class FlipFinder {
         if (nodes.length > 1) flips.push({ nodes, mirror: mirrorThrough(state, [hinge, through], 2) });
       }
       yield 15 * network.graph.edgeCount;
-    }
-    return flips;
-  }
-
-  /** Neighbours that each have few links may find another fit together, even if a link must then be blamed. */
-  private *weakGroups(): Work<Flip[]> {
-    const { network, state } = this;
-    const { graph, dimensions } = network;
-    const isWeak = (node: number): boolean => !isAnchor(network, node) && this.trusted[node].length <= dimensions + 2;
-    const flips: Flip[] = [];
-    for (const node of indices(graph.size).filter(isWeak)) {
-      const weak = Array.from(graph.neighbours(node)).filter(isWeak);
-      for (const others of [
-        ...weak.filter((other) => other > node).map((other) => [other]),
-        ...(weak.length > 1 ? [weak] : []),
-      ]) {
-        const nodes = [node, ...others];
-        const hinge = graph.around(nodes, 1).slice(nodes.length);
-        if (hinge.length < dimensions || 2 * nodes.length > graph.size) continue;
-        flips.push({ nodes, mirror: mirrorThrough(state, hinge, dimensions) });
-        yield 3000 * dimensions;
-      }
     }
     return flips;
   }
@@ -140,7 +111,7 @@ export class FlipFinder {
       for (const link of links) {
         const outer = network.graph.otherEnd(link, inner);
         if (isAnchor(network, outer) || clusterOf[outer] !== clusterOf[inner])
-          this.ties[clusterOf[inner]].push([inner, outer, link]);
+          this.ties[clusterOf[inner]].push({ inner, outer, link });
       }
     });
   }
@@ -178,27 +149,27 @@ export class FlipFinder {
   /** Sets of nodes whose line a cluster might fold over. */
   private hingesOf(cluster: number, random: Random): number[][] {
     const sides = new Map<number, Set<number>[]>();
-    for (const [inner, outer] of this.ties[cluster]) {
+    for (const { inner, outer } of this.ties[cluster]) {
       const other = this.clusterOf[outer];
       if (Math.min(this.clusters[other].length, this.clusters[cluster].length) === 1) continue;
       const [near, far] = sides.get(other) ?? [new Set(), new Set()];
       sides.set(other, [near.add(inner), far.add(outer)]);
     }
-    const outside = [...new Set(this.ties[cluster].map(([, outer]) => outer))];
+    const outside = [...new Set(this.ties[cluster].map(({ outer }) => outer))];
     const borders = [...sides.values()].flat().map((side) => [...side]);
-    return [outside, ...borders, ...subsets(outside, this.network.dimensions, MAX_SUBSETS, random)];
+    return [outside, ...borders, ...subsets(outside, this.network.dimensions, SAMPLE_SIZE, random)];
   }
 
-  /** The free nodes that stiff links would take with a cluster; none if they reach an anchor or the `ground` cluster. */
+  /** The free nodes that stiff links would take with a cluster; none if they reach an anchor or the `ground`, or go far. */
   private draggedAlong(cluster: number, mirror: Mirror, ground: number): number[] {
     const group = new Set([cluster]);
     for (const member of group) {
-      for (const [inner, outer, link] of this.ties[member]) {
+      for (const { inner, outer, link } of this.ties[member]) {
         if (stretchIn(mirror, this.state, inner, outer, this.lengths[link]) < this.stiff) continue;
         if (isAnchor(this.network, outer) || this.clusterOf[outer] === ground) return [];
         group.add(this.clusterOf[outer]);
       }
-      if (group.size > MAX_CLUSTERS) return [];
+      if (group.size > LARGE_NETWORK / 2) return [];
     }
     return [...group].flatMap((member) => this.clusters[member]).filter((node) => !isAnchor(this.network, node));
   }

@@ -8,7 +8,7 @@ import { pointOf, RangeNetwork } from "../models/range-network.js";
 import { MixtureLoss, type NoiseModel } from "./link-noise.js";
 import { type Network, place, subnetwork } from "./network.js";
 import { OneNode } from "./one-node.js";
-import { ABOUT_AS_WELL, GROWTH_PER_FIT, STRANGER_COST, TOLERANCE } from "./parameters.js";
+import { ABOUT_AS_WELL, STEP, TOLERANCE } from "./parameters.js";
 
 /**
  * Places the other nodes outwards from `seeds`, whose positions are in `state`, always the one with most placed
@@ -34,7 +34,7 @@ export function* grow(
     for (const other of graph.neighbours(node)) if (!isPlaced[other]) queue.push(other, -++support[other]);
   };
   seeds.forEach(add);
-  let nextFit = GROWTH_PER_FIT * Math.max(count, network.dimensions + 2);
+  let nextFit = STEP * Math.max(count, network.dimensions + 2);
   while (queue.size > 0) {
     const node = queue.pop();
     if (isPlaced[node]) continue;
@@ -52,13 +52,14 @@ export function* grow(
         : [];
     const merits = alike.map(({ point, cost }) => {
       const near = strangers.filter((other) => squaredDistance(point, pointOf(state, other)) < usualLink ** 2);
-      return random.normal(0, 0.7) - cost - STRANGER_COST * near.length;
+      // Two nodes in reach that it has no link to rule a spot out.
+      return random.normal(0, 0.7) - cost - (ABOUT_AS_WELL * near.length) / 2;
     });
     place(network, state, node, alike[merits.indexOf(Math.max(...merits))].point);
     add(node);
     yield one.work;
     if (count < nextFit) continue;
-    nextFit = GROWTH_PER_FIT * count;
+    nextFit = STEP * count;
     const placed = indices(graph.size).filter((other) => isPlaced[other]);
     const part = subnetwork(network, state, placed);
     const model = yield* RangeNetwork.create(part.graph, part.unknown);

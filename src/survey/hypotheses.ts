@@ -1,17 +1,18 @@
+import { indices } from "../math/graph.js";
 import type { Mirror } from "../math/mirror.js";
 import type { Random } from "../math/random.js";
 import { squaredDistance } from "../math/rigid-fit.js";
 import { minimiseSparse, ROW_COST } from "../math/sparse/minimise.js";
 import type { Work } from "../math/work.js";
-import { pointOf, RangeNetwork, STRIDE, separation } from "../models/range-network.js";
+import { lengthsOf, pointOf, RangeNetwork, STRIDE } from "../models/range-network.js";
 import { differingGroups } from "./crossover.js";
 import { FlipFinder } from "./flips.js";
 import { layOver } from "./frame.js";
 import { MixtureLoss } from "./link-noise.js";
 import { mirrorThrough } from "./mirror.js";
-import { anchorsOf, freeNodesOf, isAnchor, type Network, place, subnetwork } from "./network.js";
+import { anchorsOf, freeNodesOf, isAnchor, type Network, place, subnetwork, unknownAxes } from "./network.js";
 import { OneNode } from "./one-node.js";
-import { MANY_LINKS, MOSTLY_CLEAR, RELIEF, TOLERANCE, WINNING_MARGIN, YIELDING_NODES } from "./parameters.js";
+import { MANY_LINKS, RELIEF, SAMPLE_SIZE, TOLERANCE, WINNING_MARGIN } from "./parameters.js";
 
 /** Other positions for some nodes. */
 export interface Hypothesis {
@@ -57,9 +58,18 @@ export function* explore(
   }
 
   const reach = RELIEF * (margin + 0.5);
+  const trusted = trustedLinks(network, state, loss);
+  yield ROW_COST * network.graph.edgeCount;
   for (const node of freeNodesOf(network)) {
+    // With many clear links a node can only be at its mirror image, which is no other minimum if it stands among them.
+    const isSecure = trusted[node].length >= Math.max(MANY_LINKS, network.graph.degree(node) / 2);
+    if (isSecure && isAmongNeighbours(network, state, node)) continue;
     const one = new OneNode(network, state, loss, node);
-    for (const move of movesOf(one, node, network, loss, random)) if (yield* consider(move, reach)) break;
+    const here = one.here();
+    for (const { point, cost } of isSecure ? [one.settle(one.mirrored())] : one.spots(random)) {
+      if (squaredDistance(point, here.point) <= (2 * loss.noise.sigma) ** 2) continue;
+      if (yield* consider({ points: new Map([[node, point]]), logOdds: cost - here.cost }, reach)) break;
+    }
     yield one.work;
   }
   // A fold is hinged on a fitted line, which misses the best one by more than a settled node does.
@@ -70,26 +80,38 @@ export function* explore(
   return found;
 }
 
-function movesOf(one: OneNode, node: number, network: Network, loss: MixtureLoss, random: Random): Hypothesis[] {
-  const degree = network.graph.degree(node);
-  const here = one.here();
-  const isSecure = degree >= MANY_LINKS && one.clearLinks() >= MOSTLY_CLEAR * degree;
-  const spots = isSecure ? [one.settle(one.mirrored())] : one.spots(random);
-  return spots
-    .filter(({ point }) => squaredDistance(point, here.point) > (2 * loss.noise.sigma) ** 2)
-    .map(({ point, cost }) => ({ points: new Map([[node, point]]), logOdds: cost - here.cost }));
+/** For each node, its links that are probably clear. */
+function trustedLinks({ graph }: Network, state: Float64Array, loss: MixtureLoss): number[][] {
+  const trusted = indices(graph.size).map((): number[] => []);
+  const lengths = lengthsOf(graph, state);
+  for (let link = 0; link < lengths.length; link++) {
+    loss.cost(link, lengths[link]);
+    if (loss.clear < 0.3) continue;
+    trusted[graph.a[link]].push(link);
+    trusted[graph.b[link]].push(link);
+  }
+  return trusted;
+}
+
+/** Whether it is nearer to the line or plane of its neighbours than they are themselves. */
+function isAmongNeighbours(network: Network, state: Float64Array, node: number): boolean {
+  const neighbours = network.graph.neighbours(node);
+  const mirror = mirrorThrough(state, neighbours, unknownAxes(network, node));
+  let squares = 0;
+  for (let i = 0; i < neighbours.length; i++) squares += mirror.distanceOf(state, STRIDE * neighbours[i]) ** 2;
+  return neighbours.length * mirror.distanceOf(state, STRIDE * node) ** 2 < squares;
 }
 
 /** The best fold of each group of nodes, best first. */
 function* foldsOf(network: Network, state: Float64Array, loss: MixtureLoss, random: Random): Work<Hypothesis[]> {
-  const finder = new FlipFinder(network, state, loss);
+  const finder = new FlipFinder(network, state, loss, trustedLinks(network, state, loss));
   yield 2 * ROW_COST * network.graph.edgeCount;
   const best = new Map<string, Hypothesis>();
   for (const { nodes, mirror } of yield* finder.flips(random)) {
     const move = folded(network, state, loss, nodes, mirror);
     const key = nodes.toSorted((a, b) => a - b).join();
     if (move.logOdds < (best.get(key)?.logOdds ?? Infinity)) best.set(key, move);
-    yield state.length + 2 * ROW_COST * nodes.length * network.graph.degree(nodes[0]);
+    yield 20 * network.graph.edgeCount;
   }
   const whole = wholeMapMirrored(network, state, loss);
   if (whole) best.set([...whole.points.keys()].join(), whole);
@@ -121,14 +143,10 @@ function folded(
   const trial = state.slice();
   for (const [node, point] of points) place(network, trial, node, point);
   let logOdds = 0;
-  for (const node of nodes) {
-    for (const link of graph.edges(node)) {
-      const other = graph.otherEnd(link, node);
-      const [before, after] = [separation(state, node, other), separation(trial, node, other)];
-      if (Math.abs(after - before) < 1e-9 || (other < node && points.has(other))) continue;
-      logOdds += loss.cost(link, after) - loss.cost(link, before);
-    }
-  }
+  const [before, after] = [lengthsOf(graph, state), lengthsOf(graph, trial)];
+  for (let link = 0; link < before.length; link++)
+    if (Math.abs(after[link] - before[link]) > 1e-9)
+      logOdds += loss.cost(link, after[link]) - loss.cost(link, before[link]);
   return { points, logOdds };
 }
 
@@ -140,7 +158,7 @@ function* relaxed(
   move: Hypothesis,
 ): Work<{ hypothesis: Hypothesis; around: Map<number, number[]> }> {
   const { graph } = network;
-  const active = graph.around(move.points.keys(), 2, move.points.size + YIELDING_NODES);
+  const active = graph.around(move.points.keys(), 2, move.points.size + SAMPLE_SIZE);
   const part = subnetwork(network, state, active, graph.around(active, 1).slice(active.length));
   const { linkShares } = noise;
   const loss = new MixtureLoss(part, {

@@ -4,10 +4,11 @@ import { ROW_COST } from "../math/sparse/minimise.js";
 import { sum } from "../math/statistics.js";
 import type { Work } from "../math/work.js";
 import { blockedShareOf, type LearntNlos, learnNlos } from "../models/nlos-learning.js";
+import { METRES_PER_TICK } from "../types/units.js";
 import { cuesOf } from "./cues.js";
 import { drownsExcess, MixtureLoss, type NoiseModel } from "./link-noise.js";
 import type { Network } from "./network.js";
-import { CUE_SLOPES, EM_ROUNDS, MAX_NOISE_SAMPLES, MIN_SIGMA, SITE_PRIOR } from "./parameters.js";
+import { CUE_SLOPES, INNER_ROUNDS, MAX_NOISE_SAMPLES, SITE_PRIOR } from "./parameters.js";
 
 /** What all the other links say that each link should read. Unlike a residual, it is not drawn towards the link. */
 export interface Predictions {
@@ -50,16 +51,16 @@ export function* learnNoise(
   const stride = Math.ceil(checked.length / MAX_NOISE_SAMPLES);
   const samples = checked
     .filter((_, i) => i % stride === 0)
-    .filter((link) => !drownsExcess(from, variances[link]))
+    .filter((link) => !drownsExcess(from.blockedExcess, variances[link]))
     .map((link) => ({
       error: network.measured[link] - ranges[link],
       variance: loss.variance(link) + variances[link],
       cues: cues[link],
     }));
   const slopes = CUE_SLOPES.slice(0, cues[0].length);
-  let model: LearntNlos = { tailShare: SITE_PRIOR.tailShare[0], ...from };
-  for (let round = 0; round < EM_ROUNDS; round++) model = learnNlos(samples, model, from.sigma, slopes, SITE_PRIOR);
-  yield ROW_COST * (3 * ranges.length + EM_ROUNDS * samples.length);
+  let model: LearntNlos = { ...from, tailShare: from.tailShare ?? SITE_PRIOR.tailShare[0] };
+  for (let round = 0; round < INNER_ROUNDS; round++) model = learnNlos(samples, model, from.sigma, slopes, SITE_PRIOR);
+  yield ROW_COST * (3 * ranges.length + INNER_ROUNDS * samples.length);
   const linkShares = ranges.map((_, link) => blockedShareOf(model, cues[link]));
   return learnSigma(network, predictions, checked, { ...model, sigma: from.sigma, linkShares }, prior);
 }
@@ -90,7 +91,8 @@ function learnSigma(
 
 /** The posterior of sigma from a sum of squares with `spare` degrees of freedom, on a grid of its logarithm. */
 function sigmaFrom(spare: number, squares: number, prior: SigmaPrior): { sigma: number; inflation: number } {
-  const least = Math.min(MIN_SIGMA, prior.typical);
+  // No radio is truer than one tick.
+  const least = Math.min(METRES_PER_TICK, prior.typical);
   if (spare > 200) return { sigma: Math.max(Math.sqrt(squares / spare), least), inflation: 1 };
   const grid = Array.from({ length: 240 }, (_, step) => least * Math.exp(0.05 * step));
   const logs = grid.map((sigma) => {

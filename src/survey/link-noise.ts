@@ -12,29 +12,34 @@ export interface NoiseModel extends LearntNlos {
 }
 
 /** Whether a prediction is too vague to show a usual excess. The likelihood of a blocked link loses its digits there. */
-export function drownsExcess({ blockedExcess }: NoiseModel, rangeVariance: number): boolean {
+export function drownsExcess(blockedExcess: number, rangeVariance: number): boolean {
   return rangeVariance > (SIGNIFICANT * blockedExcess) ** 2;
 }
 
 /** The NLOS likelihood of the links of a network. */
 export class MixtureLoss extends NlosLikelihood implements Loss {
-  constructor(
-    private readonly network: Pick<Network, "measured" | "sampling">,
-    readonly noise: NoiseModel,
-  ) {
+  // Copies of one shape, which keeps the innermost loop compiled.
+  private readonly measured: Float64Array;
+  private readonly sampling: Float64Array;
+  readonly noise: NoiseModel;
+
+  constructor(network: Pick<Network, "measured" | "sampling">, noise: NoiseModel) {
     super();
+    const { sigma, blockedShare, blockedExcess, outlierShare, tailShare, cues, linkShares } = noise;
+    this.noise = { sigma, blockedShare, blockedExcess, outlierShare, tailShare, cues, linkShares };
+    this.measured = network.measured;
+    this.sampling = network.sampling;
   }
 
   /** The variance of a clear link. */
   variance(link: number): number {
-    return this.noise.sigma * this.noise.sigma + this.network.sampling[link];
+    return this.noise.sigma * this.noise.sigma + this.sampling[link];
   }
 
   cost(link: number, range: number, rangeVariance = 0): number {
-    const { noise, network } = this;
-    const variance = this.variance(link) + rangeVariance;
-    const share = drownsExcess(noise, rangeVariance) ? 0 : noise.linkShares?.[link];
-    return -Math.log(this.density(noise, network.measured[link] - range, variance, share));
+    const { noise } = this;
+    const share = drownsExcess(noise.blockedExcess, rangeVariance) ? 0 : noise.linkShares?.[link];
+    return -Math.log(this.density(noise, this.measured[link] - range, this.variance(link) + rangeVariance, share));
   }
 }
 

@@ -1,5 +1,6 @@
 import { Graph, indices } from "../math/graph.js";
 import { STRIDE, stateLength, type Waypoints } from "../models/range-network.js";
+import { LARGE_NETWORK, MANY_LINKS } from "./parameters.js";
 
 /** Nodes and one range for each link, by index. */
 export interface Network {
@@ -37,6 +38,11 @@ export function anchorsOf(network: Network): number[] {
 
 export function freeNodesOf(network: Network): number[] {
   return indices(network.graph.size).filter((node) => !isAnchor(network, node));
+}
+
+/** Many links for each node leave no room for a fold, and many nodes no time to look for one. */
+export function isLargeAndDense({ graph }: Network): boolean {
+  return graph.size > LARGE_NETWORK && graph.edgeCount > MANY_LINKS * graph.size;
 }
 
 /** 0 for an anchor, 2 for a node of known height, and otherwise 3. */

@@ -3,65 +3,69 @@ import { indices } from "../math/graph.js";
 import { ROW_COST } from "../math/sparse/minimise.js";
 import { mean } from "../math/statistics.js";
 import type { Work } from "../math/work.js";
-import { pointOf, STRIDE, separation } from "../models/range-network.js";
+import { lengthsOf, STRIDE, separation } from "../models/range-network.js";
 import { priorOf } from "./delays.js";
 import { MixtureLoss, tempered } from "./link-noise.js";
-import type { Network } from "./network.js";
+import { type Network, unknownAxes } from "./network.js";
 import type { Fit, Posterior } from "./posterior.js";
-
-/** Small enough for a derivative, and large enough against rounding. */
-const STEP = 1e-4;
 
 /**
  * The covariance of each node, 3 × 3. A link that may be clear or blocked leaves more doubt than a Gaussian of positive
  * weight can express. With D the weight that such links have too much, all nodes that follow them get the rest:
- * Σ + ΣJᵀDJΣ, whose second term is the derivative of Σ as the weights fall by D.
+ * Σ + ΣJᵀDJΣ, whose second term is the derivative of Σ as the weights rise by D, negated.
  */
 export function* withNodeCovariances(network: Network, fit: Fit, datum?: (node: number) => boolean): Work<Posterior> {
-  const { state, links, delays } = fit;
-  let { covariance } = fit;
+  const { state, links, delays, noise } = fit;
   const nodes = indices(network.graph.size);
-  const blocks = nodes.map((node) => covariance.ofNode(node, 3));
-  const hidden = hiddenExcess(network, fit);
-  yield 4 * ROW_COST * network.graph.edgeCount;
+  const blocks = nodes.map((node) => fit.covariance.ofNode(node, 3));
+  const swell = swellOf(network, fit);
   const excess = excessWeights(network, fit);
+  yield 4 * ROW_COST * network.graph.edgeCount;
+  // Small enough for a derivative, and large enough against rounding.
+  const step = 1e-4;
+  let { covariance } = fit;
   if (excess.some((weight) => weight > 0)) {
-    const weights = links.weights.map((weight, link) => weight - STEP * excess[link]);
-    const prior = priorOf(network, covariance.model, delays);
+    const weights = tempered(
+      network,
+      links.weights.map((weight, link) => weight + step * excess[link]),
+    );
     // This takes over the factor, and is as good as the old one for any other use.
-    covariance = yield* NetworkCovariance.at(covariance.model, state, tempered(network, weights), { prior, datum });
-    for (const node of nodes) {
-      const block = covariance.ofNode(node, 3);
-      blocks[node] = blocks[node].map((row, i) => row.map((value, j) => value + (block[i][j] - value) / STEP));
-    }
+    const prior = priorOf(network, covariance.model, delays);
+    covariance = yield* NetworkCovariance.at(covariance.model, state, weights, { prior, datum });
   }
-  for (const node of nodes) {
-    const more = hidden(node);
-    blocks[node] = blocks[node].map((row, i) => row.map((value, j) => value + more[i][j]));
-  }
-  return { ...fit, covariance, nodeCovariances: nodes.map((node) => withinReach(network, fit, node, blocks[node])) };
+  const nodeCovariances = nodes.map((node) => {
+    const [block, narrower] = [blocks[node], covariance === fit.covariance ? blocks[node] : covariance.ofNode(node, 3)];
+    // Unseen excess on one side of a node shifts it.
+    const shift = noise.sigma * mean(Array.from(network.graph.edges(node), (link) => noise.linkShares?.[link] ?? 0));
+    const axes = Math.max(unknownAxes(network, node), 2);
+    const whole = block.map((row, i) =>
+      row.map(
+        (value, j) =>
+          value +
+          (value - narrower[i][j]) / step +
+          swell[STRIDE * node + i] * swell[STRIDE * node + j] +
+          (i === j && i < axes ? shift ** 2 / axes : 0),
+      ),
+    );
+    return withinReach(network, fit, node, whole);
+  });
+  return { ...fit, covariance, swell, nodeCovariances };
 }
 
 /**
  * An excess below sigma cannot be told from noise, so the model only assumes how common it is: links may read long by
- * b · sigma unseen. Spread over the site by length, that swells the map. On one side of a node, it shifts the node.
+ * b · sigma unseen. Spread over the site by length, that swells the map.
  */
-function hiddenExcess(network: Network, { noise, links, covariance, state }: Fit): (node: number) => number[][] {
+function swellOf(network: Network, { noise, links, covariance, state }: Fit): Float64Array {
   const { graph } = network;
-  const { linkShares, sigma } = noise;
-  const lengths = links.weights.map((_, link) => separation(state, graph.a[link], graph.b[link]));
-  const stretch = (sigma * mean(linkShares ?? [0])) / (mean(lengths) + sigma);
+  const lengths = lengthsOf(graph, state);
+  const stretch = (noise.sigma * mean(noise.linkShares ?? [0])) / (mean(lengths) + noise.sigma);
   const { equations, entryOf } = covariance.model;
   const pulls = lengths.map((length, link) => links.weights[link] * stretch * length);
   const swell = new Float64Array(state.length);
   for (const [i, step] of covariance.times(equations.transposeTimes(tempered(network, pulls))).entries())
     swell[entryOf[i]] = step;
-  return (node) => {
-    const shift = sigma * mean(Array.from(graph.edges(node), (link) => linkShares?.[link] ?? 0));
-    const moved = pointOf(swell, node);
-    const axes = covariance.model.columnOf[STRIDE * node + 2] < 0 ? 2 : 3;
-    return moved.map((a, i) => moved.map((b, j) => a * b + (i === j && i < axes ? shift ** 2 / axes : 0)));
-  };
+  return swell;
 }
 
 function excessWeights(network: Network, { noise, predictions, links }: Fit): Float64Array {

@@ -5,7 +5,7 @@ import { mean, round } from "../math/statistics.js";
 import { DELAY, pointOf, STRIDE } from "../models/range-network.js";
 import { listOf } from "../types/text.js";
 import { anchorsOf, freeNodesOf, isAnchor, type Subnetwork, unknownAxes } from "./network.js";
-import { POOR_SIGMA, USUAL_OWN } from "./parameters.js";
+import { GROSS_ERROR, USUAL_OWN } from "./parameters.js";
 import type { Problem } from "./problem.js";
 import type { SolvedPiece } from "./solve-piece.js";
 import { isSuspect } from "./suspects.js";
@@ -176,7 +176,7 @@ export class Notes {
         `antenna delays differ by about ${delays.own.toFixed(2)} m; the survey allows for that, and \`uwbd calibrate\` corrects it for tags too`,
       );
     }
-    if (noise.sigma > Math.max(POOR_SIGMA, 2 * this.problem.beliefs.sigma.typical)) {
+    if (noise.sigma > Math.max(GROSS_ERROR, 2 * this.problem.beliefs.sigma.typical)) {
       this.add(
         "warning",
         "poor-fit",

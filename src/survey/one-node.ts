@@ -8,12 +8,12 @@ import { ROW_COST } from "../math/sparse/minimise.js";
 import { median } from "../math/statistics.js";
 import { PointModel } from "../models/point-model.js";
 import { RANGE } from "../models/range.js";
-import { pointOf, STRIDE, separation } from "../models/range-network.js";
+import { pointOf, STRIDE } from "../models/range-network.js";
 import type { Vector3 } from "../types/geometry.js";
 import type { MixtureLoss } from "./link-noise.js";
 import { mirrorThrough } from "./mirror.js";
 import { type Network, unknownAxes } from "./network.js";
-import { MAX_SUBSETS, REFINED_SPOTS, SETTLING } from "./parameters.js";
+import { INNER_ROUNDS, NEGLIGIBLE, SAMPLE_SIZE } from "./parameters.js";
 
 export interface Spot {
   readonly point: number[];
@@ -44,15 +44,6 @@ export class OneNode {
     this.linkLoss = new RowsLoss(loss, links);
   }
 
-  /** The number of its links that are clear where it is now. */
-  clearLinks(): number {
-    const { graph } = this.network;
-    return this.links.reduce((count, link) => {
-      this.loss.cost(link, separation(this.state, graph.a[link], graph.b[link]));
-      return count + this.loss.clear;
-    }, 0);
-  }
-
   here(): Spot {
     return this.judge(pointOf(this.state, this.node));
   }
@@ -80,7 +71,8 @@ export class OneNode {
   spots(random: Random): Spot[] {
     const apart = 2 * this.loss.noise.sigma;
     const crossings = this.crossings(random).map((point) => this.judge(point));
-    const best = distinct(crossings, 2 * apart).slice(0, REFINED_SPOTS);
+    // A true spot and a false one, each with its mirror images.
+    const best = distinct(crossings, 2 * apart).slice(0, 2 * this.axes);
     return distinct(
       best.map((spot) => this.settle(spot)),
       apart,
@@ -88,8 +80,9 @@ export class OneNode {
   }
 
   settle(start: Spot): Spot {
-    this.work += ROW_COST * this.links.length * SETTLING.maxSteps;
-    return this.spotOf(minimise(this.model, this.linkLoss, start.point.slice(0, this.axes), SETTLING));
+    this.work += ROW_COST * this.links.length * INNER_ROUNDS;
+    const options = { maxSteps: INNER_ROUNDS, tolerance: NEGLIGIBLE ** 2 / 2 };
+    return this.spotOf(minimise(this.model, this.linkLoss, start.point.slice(0, this.axes), options));
   }
 
   private crossings(random: Random): number[][] {
@@ -100,7 +93,7 @@ export class OneNode {
       const rise = axes === 2 ? centre[2] - height : 0;
       return { centre: centre.slice(0, axes), radius: Math.sqrt(Math.max(network.measured[link] ** 2 - rise ** 2, 0)) };
     });
-    const points = subsets(spheres, axes, MAX_SUBSETS, random).flatMap((set) =>
+    const points = subsets(spheres, axes, SAMPLE_SIZE, random).flatMap((set) =>
       intersections(
         set.map(({ centre }) => centre),
         set.map(({ radius }) => radius),

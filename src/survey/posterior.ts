@@ -1,10 +1,8 @@
 import { NetworkCovariance } from "../bounds/nodes/covariance.js";
-import { indices } from "../math/graph.js";
 import { SquareLoss } from "../math/loss.js";
 import { minimiseSparse, ROW_COST } from "../math/sparse/minimise.js";
-import { clamp } from "../math/statistics.js";
 import type { Work } from "../math/work.js";
-import { RangeNetwork, STRIDE, separation } from "../models/range-network.js";
+import { RangeNetwork } from "../models/range-network.js";
 import { type DelaySpread, expectedDelays, learnDelays, ownDelaysShow, priorOf, withDelays } from "./delays.js";
 import { type LearntNoise, learnNoise, type Predictions, type SigmaPrior } from "./learn-noise.js";
 import { MixtureLoss, type NoiseModel, tempered } from "./link-noise.js";
@@ -39,6 +37,8 @@ export interface Fit {
 export interface Posterior extends Fit {
   /** What is reported for each node, 3 × 3. */
   readonly nodeCovariances: readonly number[][][];
+  /** How far the state would be off if links read long by as much as could pass unseen. */
+  readonly swell: Float64Array;
 }
 
 /**
@@ -77,9 +77,7 @@ export function* fitPosterior(
     const covariance = yield* NetworkCovariance.at(model, state, loss.weights, { prior, datum: options.datum });
     const before = ranges;
     ranges = model.linearise(state);
-    const variances = model.equations.rowVariances();
-    const stretches = tempered(network, expectedStretches(covariance, state, variances, noise.sigma));
-    const predictions = leaveOneOut(ranges, tempered(network, variances), stretches, links);
+    const predictions = leaveOneOut(ranges, tempered(network, model.equations.rowVariances()), links);
     const moved = ranges.reduce((total, range, link) => total + links.weights[link] * (range - before[link]) ** 2, 0);
     change = Math.max(change, Math.sqrt(moved / ranges.length));
     yield ROW_COST * ranges.length;
@@ -108,7 +106,7 @@ export function* fitPosterior(
       [delays, change, isFactored] = [{ ...delays, own: noise.sigma / 2 }, Infinity, false];
       model = yield* RangeNetwork.create(network.graph, withDelays(network, delays), network.waypoints);
     }
-    matchMoments(network, links, predictions, stretches, new MixtureLoss(network, noise));
+    matchMoments(network, links, predictions, new MixtureLoss(network, noise));
     yield 2 * ROW_COST * ranges.length;
   }
 }
@@ -124,44 +122,18 @@ function gaussiansAt(ranges: Float64Array, loss: MixtureLoss): SquareLoss {
   return links;
 }
 
-/**
- * Errors across a link lengthen it, so least squares makes up for them with a map that is too small (the bias of thesis
- * appendix G). This is how much longer than the truth each fitted link is expected to be (Box, 1971).
- */
-function expectedStretches(
-  covariance: NetworkCovariance,
-  state: Float64Array,
-  along: Float64Array,
-  sigma: number,
-): Float64Array {
-  const { graph } = covariance.model;
-  const traces = indices(graph.size).map((node) => covariance.traceOf(node));
-  return along.map((variance, link) => {
-    const [a, b] = [graph.a[link], graph.b[link]];
-    let across = traces[a] + traces[b] - variance;
-    for (let axis = 0; axis < 3; axis++) across -= 2 * covariance.between(STRIDE * a + axis, STRIDE * b + axis);
-    const length = separation(state, a, b);
-    // The expansion fails for a node that is barely held.
-    return Math.sqrt(length * length + clamp(across, 0, 4 * sigma * sigma)) - length;
-  });
-}
-
 function leaveOneOut(
   fitted: Float64Array,
   fittedVariances: Float64Array,
-  stretches: Float64Array,
   { weights, targets }: SquareLoss,
 ): Predictions {
-  const variances = fittedVariances.map((variance, link) => {
-    const leverage = weights[link] * variance;
-    return leverage < MAX_LEVERAGE ? Math.max(variance, 0) / (1 - leverage) : Infinity;
-  });
-  const ranges = fitted.map(
-    (range, link) =>
-      range -
-      stretches[link] -
-      (variances[link] < Infinity ? variances[link] * weights[link] * (targets[link] - range) : 0),
-  );
+  const [ranges, variances] = [fitted.slice(), fitted.slice().fill(Infinity)];
+  for (let link = 0; link < fitted.length; link++) {
+    const leverage = weights[link] * fittedVariances[link];
+    if (!(leverage < MAX_LEVERAGE)) continue;
+    variances[link] = Math.max(fittedVariances[link], 0) / (1 - leverage);
+    ranges[link] -= variances[link] * weights[link] * (targets[link] - fitted[link]);
+  }
   return { ranges, variances };
 }
 
@@ -169,7 +141,6 @@ function matchMoments(
   network: Network,
   links: SquareLoss,
   { ranges, variances }: Predictions,
-  stretches: Float64Array,
   loss: MixtureLoss,
 ): void {
   for (let link = 0; link < ranges.length; link++) {
@@ -183,8 +154,9 @@ function matchMoments(
       weight = curvature / (1 - variances[link] * curvature);
       target = ranges[link] - loss.slope / curvature;
     }
-    const [kept, taken] = [(1 - EP_DAMPING) * links.weights[link], EP_DAMPING * weight];
+    const kept = (1 - EP_DAMPING) * links.weights[link];
+    const taken = EP_DAMPING * weight;
     links.weights[link] = kept + taken;
-    links.targets[link] = (kept * links.targets[link] + taken * (target + stretches[link])) / (kept + taken);
+    links.targets[link] = (kept * links.targets[link] + taken * target) / (kept + taken);
   }
 }

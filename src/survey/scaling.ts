@@ -2,22 +2,23 @@ import { EigenvalueDecomposition } from "ml-matrix";
 import { Graph, indices } from "../math/graph.js";
 import type { Random } from "../math/random.js";
 import { squaredDistance } from "../math/rigid-fit.js";
-import { mean, median, quantile } from "../math/statistics.js";
+import { mean, median } from "../math/statistics.js";
 import type { Work } from "../math/work.js";
-import { pointOf, STRIDE } from "../models/range-network.js";
+import { lengthsOf, pointOf, STRIDE } from "../models/range-network.js";
 import { anchorsOf, type Network, spanOf } from "./network.js";
-import { LANDMARKS } from "./parameters.js";
+import { SAMPLE_SIZE } from "./parameters.js";
 
 /**
  * A first map in a frame of its own, by multidimensional scaling of the shortest paths from a few landmarks
  * (de Silva and Tenenbaum, 2004). A shortest path goes round a link that reads long, and the map has no folds.
  */
 export function* scaledMap(network: Network, random: Random): Work<Float64Array> {
-  const { graph, lengths } = withAnchorLinks(network, yield* cautiousLengths(network));
+  const spans = indices(network.graph.edgeCount).map((link) => spanOf(network, link));
+  const { graph, lengths } = withAnchorLinks(network, spans.slice());
   const landmarks: number[] = [];
   const squares: Float64Array[] = [];
   const nearest = new Float64Array(graph.size).fill(Infinity);
-  for (let next = random.integer(graph.size); landmarks.length < Math.min(LANDMARKS, graph.size); ) {
+  for (let next = random.integer(graph.size); landmarks.length < Math.min(SAMPLE_SIZE, graph.size); ) {
     const paths = graph.pathLengths(next, lengths);
     landmarks.push(next);
     squares.push(paths.map((length) => length * length));
@@ -43,44 +44,10 @@ export function* scaledMap(network: Network, random: Random): Work<Float64Array>
     }
   }
   yield 50 * landmarks.length ** 3 + 300 * graph.size;
-  return rescaled(network, state);
-}
-
-/**
- * One link that reads far too short would be a short cut for every path. Such a link breaks the triangle inequality
- * with most of the neighbours that its ends share, or its ends share none: it is then taken to be long.
- */
-function* cautiousLengths(network: Network): Work<number[]> {
-  const { graph } = network;
-  const spans = indices(graph.edgeCount).map((link) => spanOf(network, link));
-  const [slack, long] = [0.25 * median(spans), quantile(spans, 0.95)];
-  const lengths = spans.slice();
-  const spanTo = new Float64Array(graph.size).fill(-1);
-  const [neighboursOf, linksOf] = [
-    indices(graph.size).map((node) => graph.neighbours(node)),
-    indices(graph.size).map((node) => graph.edges(node)),
-  ];
-  for (let a = 0; a < graph.size; a++) {
-    for (const link of linksOf[a]) spanTo[graph.otherEnd(link, a)] = spans[link];
-    for (const link of linksOf[a]) {
-      const b = graph.otherEnd(link, a);
-      if (b < a) continue;
-      let shared = 0;
-      let broken = 0;
-      for (let i = 0; i < linksOf[b].length; i++) {
-        const side = spanTo[neighboursOf[b][i]];
-        if (side < 0) continue;
-        shared++;
-        if (Math.abs(side - spans[linksOf[b][i]]) > spans[link] + slack) broken++;
-      }
-      const isStranger = shared === 0 && Math.min(graph.degree(a), graph.degree(b)) > 5;
-      if (isStranger || (broken >= 2 && broken > 0.4 * shared))
-        lengths[link] = spans[link] + (isStranger ? 4 : 1) * long;
-    }
-    for (const other of neighboursOf[a]) spanTo[other] = -1;
-    if (a % 32 === 31) yield 32 * 5 * graph.degree(a) ** 2;
-  }
-  return lengths;
+  // Shortest paths pick the links that happen to read short, so a map of noisy links comes out too small.
+  const flat = state.map((value, entry) => (entry % STRIDE < network.dimensions ? value : 0));
+  const scale = median(spans) / median(lengthsOf(network.graph, flat)) || 1;
+  return state.map((value, entry) => value + (scale - 1) * flat[entry]);
 }
 
 /** Anchors are joined in a ring by their known distances, which also joins parts that only they hold together. */
@@ -95,15 +62,4 @@ function withAnchorLinks(network: Network, lengths: number[]): { graph: Graph; l
     lengths.push(Math.sqrt(squaredDistance(pointOf(given, anchor, dimensions), pointOf(given, other, dimensions))));
   });
   return { graph: new Graph(graph.size, new Int32Array(a), new Int32Array(b)), lengths: new Float64Array(lengths) };
-}
-
-/** Shortest paths pick the links that happen to read short, so a map of noisy links comes out too small. */
-function rescaled(network: Network, state: Float64Array): Float64Array {
-  const { graph, dimensions } = network;
-  const links = indices(graph.edgeCount);
-  const drawn = links.map((link) =>
-    squaredDistance(pointOf(state, graph.a[link], dimensions), pointOf(state, graph.b[link], dimensions)),
-  );
-  const scale = median(links.map((link) => spanOf(network, link))) / Math.sqrt(median(drawn)) || 1;
-  return state.map((value, entry) => (entry % STRIDE < dimensions ? value * scale : value));
 }

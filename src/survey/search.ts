@@ -8,18 +8,15 @@ import { layOver, ontoKnowns } from "./frame.js";
 import { grow } from "./grow.js";
 import { explore } from "./hypotheses.js";
 import { MixtureLoss, type NoiseModel } from "./link-noise.js";
-import { anchorsOf, freeNodesOf, isAnchor, type Network, place, unanchored } from "./network.js";
+import { anchorsOf, freeNodesOf, isAnchor, isLargeAndDense, type Network, place, unanchored } from "./network.js";
 import {
   ABOUT_AS_WELL,
-  LARGE_NETWORK,
   LINKS_SEARCHED,
-  MANY_LINKS,
   MAX_ROUNDS,
   MAX_STARTS,
-  MIN_STARTS,
-  MOSTLY_CLEAR,
   SAME_PLACE,
-  SETTLED_SIGMA,
+  SIGNIFICANT,
+  STEP,
   TOLERANCE,
   WINNING_MARGIN,
 } from "./parameters.js";
@@ -47,10 +44,8 @@ export interface SearchOptions {
 export function* searchMinima(network: Network, model: RangeNetwork, options: SearchOptions): Work<Candidate[]> {
   const { previous, random } = options;
   const free = freeNodesOf(network);
-  // Many links for each node leave no room for a fold.
-  const isLarge =
-    free.length > LARGE_NETWORK && network.graph.edgeCount > MOSTLY_CLEAR * MANY_LINKS * network.graph.size;
-  const mostStarts = clamp(Math.floor(LINKS_SEARCHED / network.graph.edgeCount), MIN_STARTS, MAX_STARTS);
+  // It takes two other starts to confirm the best.
+  const mostStarts = clamp(Math.floor(LINKS_SEARCHED / network.graph.edgeCount), 1 + 2, MAX_STARTS);
   const candidates: Candidate[] = [];
   const add = (candidate: Candidate): void => {
     const wins = candidates.length === 0 || candidate.score < candidates[0].score - WINNING_MARGIN;
@@ -67,9 +62,17 @@ export function* searchMinima(network: Network, model: RangeNetwork, options: Se
       start % 3 === 0 ? ontoKnowns(network, yield* scaledMap(network, random)) : yield* grown(network, noise, random);
     add(yield* descend(network, model, state, { ...options, quick: false }));
     const agreeing = candidates.filter(({ score }) => score < candidates[0].score + 2 * WINNING_MARGIN).length;
-    if (agreeing >= (isLarge ? 1 : 2)) break;
+    if (agreeing >= 2 || (isLargeAndDense(network) && fitsWell(network, model, candidates[0], options.sigma))) break;
   }
   return candidates;
+}
+
+/** A fold, or a short cut by a link that reads far too short, leaves many links that miss. */
+function fitsWell(network: Network, model: RangeNetwork, { state, noise }: Candidate, expected: number): boolean {
+  const tooShort = model
+    .linearise(state)
+    .filter((range, link) => range - network.measured[link] > 2 * SIGNIFICANT * noise.sigma);
+  return noise.sigma < 2 * expected && tooShort.length === 0;
 }
 
 /**
@@ -121,18 +124,19 @@ function* grown(network: Network, noise: NoiseModel, random: Random): Work<Float
 /** Tightens the loss in steps, so that a link is given up only when the others agree that it is wrong. */
 function* descend(network: Network, model: RangeNetwork, state: Float64Array, options: SearchOptions): Work<Candidate> {
   let sigma = residualSigma(network, model, state, options.sigma);
+  const isSettled = (next: number): boolean => next > sigma / Math.sqrt(STEP);
   for (let step = 0; ; step++) {
     const loss = new MixtureLoss(network, searchNoise(sigma));
     let cost = yield* minimiseSparse(model, state, loss, { tolerance: TOLERANCE });
     let next = residualSigma(network, model, state, options.sigma);
-    if (next > SETTLED_SIGMA * sigma && !options.quick) {
+    if (isSettled(next) && !options.quick) {
       const { gain } = yield* explore(network, state, loss, 0, options.random);
       if (gain > 0) {
         cost = yield* minimiseSparse(model, state, loss, { tolerance: TOLERANCE });
         next = residualSigma(network, model, state, options.sigma);
       }
     }
-    if (next > SETTLED_SIGMA * sigma || step === MAX_ROUNDS) {
+    if (isSettled(next) || step === MAX_ROUNDS) {
       // Each unknown is found to within about sigma, so a tight fit has less room to be right in.
       const spread = Math.sqrt(sigma ** 2 + median(network.sampling));
       return { state, noise: loss.noise, score: cost - fittedCount(network, model) * Math.log(spread) };

@@ -11,9 +11,9 @@ import { layOver, standardFrame } from "./frame.js";
 import { explore, type Hypothesis, wholeMapMirrored } from "./hypotheses.js";
 import { MixtureLoss } from "./link-noise.js";
 import { anchorsOf, freeNodesOf, type Network, place, unknownAxes } from "./network.js";
-import { ABOUT_AS_WELL, TOLERANCE, WINNING_MARGIN } from "./parameters.js";
+import { ABOUT_AS_WELL, STEP, TOLERANCE, WINNING_MARGIN } from "./parameters.js";
 import { fitPosterior, type Posterior, type PosteriorOptions } from "./posterior.js";
-import { type Candidate, searchMinima, unconfirmedNodes } from "./search.js";
+import { type Candidate, searchMinima, searchNoise, unconfirmedNodes } from "./search.js";
 
 export interface PieceOptions extends PosteriorOptions {
   previous: ReadonlyMap<number, Point>;
@@ -43,6 +43,12 @@ export function* solvePiece(network: Network, options: PieceOptions): Work<Solve
     { cause: "unconfirmed", distance: 0 },
   ]);
   let [start, noise] = [best.state, best.noise];
+  // The search takes most links for clear. Where most are blocked, a wide sigma and an offset would pass for the truth
+  // and never be given up. From a narrow sigma, the posterior widens again if it must.
+  while (noise.sigma > STEP * options.sigma.typical) {
+    noise = { ...searchNoise(noise.sigma / STEP), blockedShare: 0.5, blockedExcess: Math.max(0.8, noise.sigma) };
+    yield* minimiseSparse(model, start, new MixtureLoss(network, noise), { tolerance: TOLERANCE });
+  }
   if (options.previous.size === 0) preferInside(network, best, options.area);
   // Laid on the truth by its loose nodes too, a map would share out their large errors among all.
   const firm = new Set(free.filter((node) => network.graph.degree(node) > unknownAxes(network, node)));
@@ -52,8 +58,11 @@ export function* solvePiece(network: Network, options: PieceOptions): Work<Solve
     const posterior = yield* fitPosterior(network, start, noise, { ...options, datum });
     chooseFrame(network, posterior.state, options.previous);
     const { gain, hypotheses, peak } = yield* challenge(network, model, posterior, others, random);
-    if (gain < ABOUT_AS_WELL || round === 2)
-      return { ...posterior, ambiguities: new Map([...unconfirmed, ...ambiguitiesOf(network, posterior, hypotheses)]) };
+    if (gain < ABOUT_AS_WELL || round === 2) {
+      const ambiguities = new Map([...unconfirmed, ...ambiguitiesOf(network, posterior, hypotheses)]);
+      // The unseen excess is between none and all of that which swells the map so.
+      return { ...posterior, ambiguities, state: posterior.state.map((value, i) => value - posterior.swell[i] / 2) };
+    }
     start = peak.map((value, entry) => (isDelay(peak, entry) ? posterior.state[entry] : value));
     noise = posterior.noise;
     others.push(posterior.state);
@@ -111,14 +120,8 @@ function* challenge(
   }
   const lowest = minima.reduce((best, other) => (other.cost < best.cost - WINNING_MARGIN ? other : best));
   const peak = lowest.state.slice();
-  const explored = yield* explore(
-    corrected,
-    peak,
-    loss,
-    ABOUT_AS_WELL,
-    random,
-    minima.map((minimum) => minimum.state),
-  );
+  const rivals = minima.filter((minimum) => minimum !== lowest).map((minimum) => minimum.state);
+  const explored = yield* explore(corrected, peak, loss, ABOUT_AS_WELL, random, rivals);
   const hypotheses = minima
     .map((minimum) => ({ points: pointsOf(minimum.state), logOdds: minimum.cost - lowest.cost }))
     .filter(({ logOdds }) => logOdds < ABOUT_AS_WELL);

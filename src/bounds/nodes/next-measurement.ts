@@ -1,7 +1,7 @@
 import { indices } from "../../math/graph.js";
 import { Random } from "../../math/random.js";
 import { addScaled, dot } from "../../math/sparse/dense-kernels.js";
-import { sum } from "../../math/statistics.js";
+import { clamp, sum } from "../../math/statistics.js";
 import { STRIDE, separation } from "../../models/range-network.js";
 import { covarianceOf, type LayoutCovariance, meanSquaredError, type NetworkLayout } from "./bounds.js";
 
@@ -22,12 +22,11 @@ export interface NextMeasurements {
   anchors: { node: number; gain: number }[];
 }
 
-/** Random probes that estimate every candidate's gain to about a fifth. */
+/**
+ * Random probes, which estimate every candidate's gain to about a fifth, and the candidates of each kind whose gain is
+ * then worked out exactly. Each costs a solution of the network, so one of hundreds of nodes gets a quarter of them.
+ */
 const PROBES = 48;
-/** Candidates of each kind whose gain is then worked out exactly. */
-const SHORTLIST = 48;
-/** A good link has an end that is poorly placed, so in a large network only this many ends are tried. */
-const WORST_NODES = 128;
 
 /** A measurement as a sparse row of the Jacobian. */
 type Row = [column: number, coefficient: number][];
@@ -43,7 +42,8 @@ export function bestNextMeasurements(layout: NetworkLayout, options: NextMeasure
   const { graph, columnOf } = covariance.model;
   const errors = indices(graph.size).map((node) => meanSquaredError(covariance, weights, node));
   const free = indices(graph.size).filter((node) => columnOf[STRIDE * node] >= 0);
-  const sketch = sketchOf(solved);
+  const probes = Math.round(clamp((PROBES * 100) / graph.size, PROBES / 4, PROBES));
+  const sketch = sketchOf(solved, probes);
   const axes = indices(layout.positions[0].length);
   const linkRows = ([a, b]: number[]): Row[] => {
     const distance = separation(state, a, b) || 1;
@@ -58,11 +58,7 @@ export function bestNextMeasurements(layout: NetworkLayout, options: NextMeasure
   };
   const anchorRows = (node: number): Row[] => axes.map((axis) => [[columnOf[STRIDE * node + axis], 1]]);
   const best = <Item>(items: Item[], rowsOf: (item: Item) => Row[], variance: number): [Item, number][] => {
-    const shortlist = largest(
-      items,
-      (item) => sum(rowsOf(item).map((row) => sketch(row, variance))),
-      SHORTLIST + count,
-    );
+    const shortlist = largest(items, (item) => sum(rowsOf(item).map((row) => sketch(row, variance))), probes + count);
     return largest(
       shortlist.map(([item]) => item),
       (item) => exactGain(solved, rowsOf(item), variance),
@@ -70,7 +66,8 @@ export function bestNextMeasurements(layout: NetworkLayout, options: NextMeasure
     );
   };
 
-  const ends = largest(free, (node) => covariance.traceOf(node), WORST_NODES).map(([node]) => node);
+  // A good link has an end that is poorly placed.
+  const ends = largest(free, (node) => covariance.traceOf(node), 2 * probes).map(([node]) => node);
   const tried = new Set<number>();
   const pairs = ends.flatMap((a) => {
     const linked = new Set(graph.neighbours(a));
@@ -97,16 +94,17 @@ function rowTimes(row: Row, vector: Float64Array): number {
 }
 
 /** Estimates the gain of any row from random vectors with covariance Σ² and Σ. */
-function sketchOf({ covariance, weights }: LayoutCovariance): (row: Row, variance: number) => number {
+function sketchOf({ covariance, weights }: LayoutCovariance, count: number): (row: Row, variance: number) => number {
   const { equations } = covariance.model;
   const random = new Random(1);
-  const probes = indices(PROBES).map(() => ({
+  const roots = weights.map(Math.sqrt);
+  const probes = indices(count).map(() => ({
     squared: covariance.times(new Float64Array(equations.unknowns).map(() => random.normal())),
-    plain: covariance.times(equations.transposeTimes(weights.map((weight) => random.normal(0, Math.sqrt(weight))))),
+    plain: covariance.times(equations.transposeTimes(roots.map((root) => (random.next() < 0.5 ? root : -root)))),
   }));
   return (row, variance) => {
     let lowered = 0;
-    let spread = PROBES * variance;
+    let spread = count * variance;
     for (const { squared, plain } of probes) {
       lowered += rowTimes(row, squared) ** 2;
       spread += rowTimes(row, plain) ** 2;

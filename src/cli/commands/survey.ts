@@ -17,6 +17,10 @@ import { printReport } from "../survey/report.js";
 import { positionChanges } from "../survey/save-positions.js";
 import { siteToWrite, type WriteFlags, withSiteToRead } from "../survey/write.js";
 
+/** Node 20 has no middle compiler, and spends half of a survey in the interpreter and on optimising too keenly. */
+const SHORT_RUN_FLAGS =
+  "--always-sparkplug --interrupt-budget=300000 --max-inlined-bytecode-size=60 --max-inlined-bytecode-size-cumulative=120 --no-turbo-loop-peeling";
+
 interface Flags extends WriteFlags {
   method?: SurveyInput["method"];
   json?: boolean;
@@ -39,8 +43,7 @@ export function define(command: Command): void {
 }
 
 async function run(paths: string[], flags: Flags): Promise<void> {
-  // Node 20 spends half of a survey on optimising functions that are soon done with. Later ones lack the flag.
-  if (process.versions.v8.startsWith("11.3.")) setFlagsFromString("--interrupt-budget=700000");
+  if (process.versions.v8.startsWith("11.3.")) setFlagsFromString(SHORT_RUN_FLAGS);
   const gathered = await gather(paths, flags);
   const { t, unsteady, walked } = gathered;
   const input = { ...gathered.input, method: flags.method ?? gathered.input.method };

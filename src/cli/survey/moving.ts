@@ -2,22 +2,20 @@
 import type { LinkHistories } from "../../survey/live/link-histories.js";
 import type { LinkHistory } from "../../survey/live/link-history.js";
 import type { Roster } from "../../survey/live/roster.js";
-import { ENOUGH_RANGES } from "../../survey/parameters.js";
+import { ENOUGH_RANGES, SIGNIFICANT } from "../../survey/parameters.js";
 import { type Walk, WalkLog } from "../../survey/walk/walk-log.js";
 import type { RangeObservation } from "../../types/observations.js";
 import { DEFAULT_NOISE, type Site } from "../../types/site.js";
 
-/** A link varies if its ranges spread by more than this many sigmas of the noise. */
-const VARYING_SIGMAS = 3;
 /** A node has moved if this share of its links vary. */
 const VARYING_SHARE = 0.66;
 /** Ranges that are held until it is known who moved: about 100 MB. */
 const MAX_CANDIDATES = 1_000_000;
 
 export function varyingLinks(table: LinkHistories, site: Site): Set<LinkHistory> {
-  const most = VARYING_SIGMAS * Math.max(site.noise.range ?? 0, DEFAULT_NOISE.range);
+  const most = SIGNIFICANT * Math.max(site.noise.range ?? 0, DEFAULT_NOISE.range);
   const varies = ({ baseline }: LinkHistory): boolean =>
-    baseline !== undefined && baseline.count >= 2 * ENOUGH_RANGES && baseline.spread > most;
+    baseline !== undefined && baseline.count >= ENOUGH_RANGES && baseline.spread > most;
   return new Set([...table.all].filter(varies));
 }
 

@@ -1,4 +1,5 @@
 import { describeLog } from "../../daemon/outputs/messages.js";
+import { MAX_MESSAGES } from "../../survey/parameters.js";
 import type { SurveyNote } from "../../survey/types.js";
 import type { UwbdEvent } from "../../types/events.js";
 import { printable } from "../../types/text.js";
@@ -12,9 +13,6 @@ export interface Report {
   summary: string;
 }
 
-/** Notes of one kind that people are shown; the events have them all. */
-const MOST_OF_A_KIND = 12;
-
 /** A table in a terminal and JSON Lines anywhere else, with the notes on stderr too. */
 export function printReport({ t, events, table, notes, summary }: Report, json = false): void {
   const logs = notes.map(({ level, code, message }): UwbdEvent => ({ type: "log", t, level, code, message }));
@@ -23,9 +21,9 @@ export function printReport({ t, events, table, notes, summary }: Report, json =
   process.stdout.write(lines.map((line) => `${line}\n`).join(""));
   for (const code of new Set(notes.map((note) => note.code))) {
     const alike = notes.filter((note) => note.code === code);
-    for (const note of alike.slice(0, MOST_OF_A_KIND)) console.error(describeLog(note));
-    if (alike.length > MOST_OF_A_KIND)
-      console.error(`and ${alike.length - MOST_OF_A_KIND} more like that (--json lists all)`);
+    for (const note of alike.slice(0, MAX_MESSAGES)) console.error(describeLog(note));
+    if (alike.length > MAX_MESSAGES)
+      console.error(`and ${alike.length - MAX_MESSAGES} more like that (--json lists all)`);
   }
   console.error(printable(summary));
 }

@@ -1,6 +1,7 @@
 import { median, round } from "../../math/statistics.js";
 import type { SiteChange } from "../../site/edit.js";
 import { worstSigma } from "../../survey/live/node-event.js";
+import { GROSS_ERROR } from "../../survey/parameters.js";
 import type { Survey, SurveyedNode } from "../../survey/types.js";
 import { distance } from "../../types/geometry.js";
 import { MOST_SURVEY_ERROR } from "../../types/site/nodes.js";
@@ -14,9 +15,6 @@ export interface PositionChanges {
   unsure: string[];
 }
 
-/** m. If most nodes end up farther than this from where the last survey had them, the frame has changed. */
-const NEW_FRAME = 0.5;
-
 /** Only a sure position in the main frame is saved. One from an earlier survey stays as long as its frame does. */
 export function positionChanges({ site, input, unsteady }: Gathered, result: Survey): PositionChanges {
   const found = new Map(result.nodes.map((node) => [node.id, node]));
@@ -25,7 +23,7 @@ export function positionChanges({ site, input, unsteady }: Gathered, result: Sur
     const node = found.get(id);
     return previous && isSure(node) ? [distance(previous, node.position)] : [];
   });
-  const isNewFrame = median(shifts) > NEW_FRAME;
+  const isNewFrame = median(shifts) > GROSS_ERROR;
   const outcome: PositionChanges = { changes: [], saved: [], unsure: [] };
   for (const { id, position, previous } of nodes) {
     const node = found.get(id);

@@ -1,5 +1,5 @@
 import type { Work } from "../work.js";
-import { factorPanel, inverseTransposed, multiplyTransposed } from "./dense-kernels.js";
+import { addScaled, factorPanel, inverseTransposed, multiplyTransposed, negatedTranspose } from "./dense-kernels.js";
 import { dissect, type Pattern } from "./dissection.js";
 
 /** Columns of the factor that are stored together as one dense panel (a supernode). */
@@ -103,8 +103,8 @@ export class SparseCholesky {
       const entries = this.entriesOf(panel);
       factorPanel(entries, width);
       const lower = entries.subarray(width * width);
-      multiplyTransposed(this.square, lower, lower, [below, below, width], true);
-      this.exchangeSquare(panel, this.values, "subtract");
+      multiplyTransposed(this.square, lower, lower, below, below, width, true);
+      this.exchangeSquare(panel, this.values, true);
       yield (rows.length * rows.length * width) / 2;
     }
   }
@@ -130,15 +130,14 @@ export class SparseCholesky {
       const top = inverseTransposed(entries, width);
       const [u, zu] = [new Float64Array(width * below), new Float64Array(width * below)];
       const [own, passed] = [new Float64Array(width * width), new Float64Array(width * width)];
-      this.exchangeSquare(panel, inverse, "read");
-      multiplyTransposed(u, top, entries.subarray(width * width), [width, below, width]);
-      multiplyTransposed(zu, u, this.square, [width, below, below]);
-      multiplyTransposed(own, top, top, [width, width, width], true);
-      multiplyTransposed(passed, u, zu, [width, width, below], true);
-      for (let i = 0; i < own.length; i++) inverse[offset + i] = own[i] + passed[i];
-      for (let i = 0; i < below; i++) {
-        for (let j = 0; j < width; j++) inverse[offset + (width + i) * width + j] = -zu[j * below + i];
-      }
+      this.exchangeSquare(panel, inverse, false);
+      multiplyTransposed(u, top, entries.subarray(width * width), width, below, width);
+      multiplyTransposed(zu, u, this.square, width, below, below);
+      multiplyTransposed(own, top, top, width, width, width, true);
+      multiplyTransposed(passed, u, zu, width, width, below, true);
+      addScaled(own, 1, passed);
+      inverse.set(own, offset);
+      negatedTranspose(inverse.subarray(offset + own.length), zu, below, width);
       yield rows.length * rows.length * width;
     }
     return inverse;
@@ -149,7 +148,7 @@ export class SparseCholesky {
   }
 
   /** The rows below a panel span a square that is spread over later panels: subtracts `square` there, or reads it. */
-  private exchangeSquare({ rows, width }: Panel, entries: Float64Array, action: "subtract" | "read"): void {
+  private exchangeSquare({ rows, width }: Panel, entries: Float64Array, subtracts: boolean): void {
     const { square, rowPlace } = this;
     const below = rows.subarray(width);
     const size = below.length;
@@ -160,7 +159,7 @@ export class SparseCholesky {
       for (let i = from; i < size; i++) {
         const row = target.offset + rowPlace[below[i]] * target.width - target.first;
         const end = Math.min(to, i + 1);
-        if (action === "subtract") for (let j = from; j < end; j++) entries[row + below[j]] -= square[i * size + j];
+        if (subtracts) for (let j = from; j < end; j++) entries[row + below[j]] -= square[i * size + j];
         else for (let j = from; j < end; j++) square[i * size + j] = square[j * size + i] = entries[row + below[j]];
       }
     }

@@ -8,7 +8,9 @@ export function multiplyTransposed(
   out: Float64Array,
   left: Float64Array,
   right: Float64Array,
-  [rows, columns, depth]: readonly [rows: number, columns: number, depth: number],
+  rows: number,
+  columns: number,
+  depth: number,
   lowerOnly = false,
 ): void {
   for (let i0 = 0; i0 < rows; i0 += 3) {
@@ -86,6 +88,11 @@ export function inverseTransposed(panel: Float64Array, width: number): Float64Ar
     }
   }
   return inverse;
+}
+
+/** out = −matrixᵀ, where `out` has so many rows and columns. */
+export function negatedTranspose(out: Float64Array, matrix: Float64Array, rows: number, columns: number): void {
+  for (let i = 0; i < rows; i++) for (let j = 0; j < columns; j++) out[i * columns + j] = -matrix[j * rows + i];
 }
 
 export function dot(a: Float64Array, b: Float64Array): number {

@@ -38,9 +38,7 @@ export class SparseNormalEquations {
     }
     const slots = new Int32Array(count);
     for (let row = 0, next = 0; row + 1 < rowStart.length; row++) {
-      for (let i = rowStart[row]; i < rowStart[row + 1]; i++) {
-        for (let j = rowStart[row]; j <= i; j++) slots[next++] = matrix.slot(columns[i], columns[j]);
-      }
+      next = fillSlots(matrix, slots, next, columns, rowStart[row], rowStart[row + 1]);
       if (row % ROWS_PER_SLICE === ROWS_PER_SLICE - 1) yield 400 * ROWS_PER_SLICE;
     }
     return new SparseNormalEquations(unknowns, rowStart, columns, matrix, slots);
@@ -119,25 +117,54 @@ export class SparseNormalEquations {
   }
 }
 
+// The inner loops stand outside the generators, which are slow to compile.
+
+function fillSlots(
+  matrix: SparseCholesky,
+  slots: Int32Array,
+  at: number,
+  columns: Int32Array,
+  from: number,
+  to: number,
+): number {
+  for (let i = from; i < to; i++) for (let j = from; j <= i; j++) slots[at++] = matrix.slot(columns[i], columns[j]);
+  return at;
+}
+
 function* patternOf(unknowns: number, rowStart: Int32Array, columns: Int32Array): Work<Pattern> {
-  const rowsOf: number[][] = Array.from({ length: unknowns }, () => []);
-  for (let row = 0; row + 1 < rowStart.length; row++) {
-    for (let i = rowStart[row]; i < rowStart[row + 1]; i++) rowsOf[columns[i]].push(row);
-  }
+  const rowsOf = rowsByColumn(unknowns, rowStart, columns);
   yield 20 * columns.length;
   const seenBy = new Int32Array(unknowns).fill(-1);
   const pattern: number[][] = [];
   for (let unknown = 0; unknown < unknowns; unknown++) {
-    const others: number[] = [];
-    seenBy[unknown] = unknown;
-    for (const row of rowsOf[unknown]) {
-      for (let i = rowStart[row]; i < rowStart[row + 1]; i++) {
-        if (seenBy[columns[i]] !== unknown) others.push(columns[i]);
-        seenBy[columns[i]] = unknown;
-      }
-    }
-    pattern.push(others);
+    pattern.push(othersIn(rowsOf[unknown], unknown, rowStart, columns, seenBy));
     if (unknown % 256 === 255) yield (256 * 40 * columns.length) / unknowns;
   }
   return pattern;
+}
+
+function rowsByColumn(unknowns: number, rowStart: Int32Array, columns: Int32Array): number[][] {
+  const rowsOf: number[][] = Array.from({ length: unknowns }, () => []);
+  for (let row = 0; row + 1 < rowStart.length; row++) {
+    for (let i = rowStart[row]; i < rowStart[row + 1]; i++) rowsOf[columns[i]].push(row);
+  }
+  return rowsOf;
+}
+
+function othersIn(
+  rows: number[],
+  unknown: number,
+  rowStart: Int32Array,
+  columns: Int32Array,
+  seenBy: Int32Array,
+): number[] {
+  const others: number[] = [];
+  seenBy[unknown] = unknown;
+  for (let k = 0; k < rows.length; k++) {
+    for (let i = rowStart[rows[k]]; i < rowStart[rows[k] + 1]; i++) {
+      if (seenBy[columns[i]] !== unknown) others.push(columns[i]);
+      seenBy[columns[i]] = unknown;
+    }
+  }
+  return others;
 }

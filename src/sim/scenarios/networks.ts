@@ -108,10 +108,10 @@ export function playedOnce({ layout, input }: SurveyScene): ScoredScene {
   };
 }
 
-const exponential = (random: Random, mean: number): number => -mean * Math.log(1 - random.next());
+export const exponential = (random: Random, mean: number): number => -mean * Math.log(1 - random.next());
 
 /** Antenna delays as on boards that were never calibrated. */
-function delays(random: Random, count: number, shared: number, own: number): (a: number, b: number) => number {
+export function delays(random: Random, count: number, shared: number, own: number): (a: number, b: number) => number {
   const [offset, each] = [random.normal(0, shared), indices(count).map(() => random.normal(0, own))];
   return (a, b) => offset + each[a] + each[b];
 }

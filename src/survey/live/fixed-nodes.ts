@@ -4,10 +4,10 @@ import type { AnchorObservation, RangeObservation, TdoaObservation } from "../..
 import type { NodeFix, Stage, StageContext } from "../../types/stage.js";
 import {
   FORGET_SECONDS,
-  LONGEST_REPEAT,
   MAX_AT_ONCE,
-  REPEAT,
+  MAX_PAUSE_SECONDS,
   REPEAT_RATE_HZ,
+  REPEAT_SECONDS,
   UPKEEP_SECONDS,
   WORK_RATE,
 } from "../parameters.js";
@@ -106,7 +106,7 @@ export class FixedNodes implements Stage {
     this.now = t;
     if (t - this.lastRound >= UPKEEP_SECONDS) this.startRound(t);
     if (this.work) this.doWork(elapsed);
-    if (this.published.unsent.size > 0) this.send(REPEAT_RATE_HZ * REPEAT);
+    if (this.published.unsent.size > 0) this.send(REPEAT_RATE_HZ * REPEAT_SECONDS);
   }
 
   finish(): void {
@@ -127,7 +127,8 @@ export class FixedNodes implements Stage {
     if (this.hasHeard) this.roster.clock += Math.min(t - this.lastRound, 10 * UPKEEP_SECONDS);
     this.lastRound = t;
     if (t >= this.nextRepeat) {
-      this.nextRepeat = t + Math.min(Math.max(REPEAT, this.published.shown.size / REPEAT_RATE_HZ), LONGEST_REPEAT);
+      this.nextRepeat =
+        t + Math.min(Math.max(REPEAT_SECONDS, this.published.shown.size / REPEAT_RATE_HZ), MAX_PAUSE_SECONDS);
       this.repeatAll();
     }
     if (this.work) return;

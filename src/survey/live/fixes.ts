@@ -1,7 +1,7 @@
 import { mean } from "../../math/statistics.js";
 import { distance } from "../../types/geometry.js";
 import type { NodeFix } from "../../types/stage.js";
-import { MIN_METRES, MIN_SHARE } from "../parameters.js";
+import { NEGLIGIBLE } from "../parameters.js";
 import type { SurveyedNode } from "../types.js";
 import { anchorPosition, type FixedNode, type Roster } from "./roster.js";
 
@@ -75,7 +75,7 @@ export function spreadOf({ covariance }: SurveyedNode): number {
 function isAlike(one: SurveyedNode, other: SurveyedNode): boolean {
   return (
     (["frame", "piece", "anchor", "ambiguous", "mirrorable"] as const).every((key) => one[key] === other[key]) &&
-    distance(one.position, other.position) < MIN_METRES &&
-    Math.abs(spreadOf(one) - spreadOf(other)) <= MIN_SHARE * spreadOf(one)
+    distance(one.position, other.position) <= (NEGLIGIBLE * spreadOf(one)) / 2 &&
+    Math.abs(spreadOf(one) - spreadOf(other)) <= (NEGLIGIBLE * spreadOf(one)) / 2
   );
 }

@@ -3,7 +3,7 @@ import { median } from "../../math/statistics.js";
 import type { Work } from "../../math/work.js";
 import { LIMITS } from "../../types/limits.js";
 import type { RangeQuality } from "../../types/observations.js";
-import { ENOUGH_RANGES, HOPPING_ERROR, USUAL_SPREADS } from "../parameters.js";
+import { ENOUGH_RANGES, USUAL_SPREADS } from "../parameters.js";
 import type { SurveyLink } from "../types.js";
 import { LinkHistory, type LinkSummary } from "./link-history.js";
 
@@ -54,7 +54,9 @@ export class LinkHistories {
       summaries.set(link, link.baseline);
       yield link.baseline.count > 1 ? 15_000 : 300;
     }
-    const spreads = [...summaries.values()].filter(({ count }) => count >= ENOUGH_RANGES).map(({ spread }) => spread);
+    const spreads = [...summaries.values()]
+      .filter(({ count }) => count >= ENOUGH_RANGES / 2)
+      .map(({ spread }) => spread);
     const usual = spreads.length > 0 ? median(spreads) : 0;
     const links = new Map<LinkHistory, SurveyLink>();
     for (const [link, summary] of summaries) {
@@ -79,9 +81,10 @@ function estimateOf(
   usual: number,
   sigma = usual,
 ): Pick<SurveyLink, "d" | "standardError"> {
-  if (count < 2 * ENOUGH_RANGES) return { d: mean, standardError: sigma / Math.sqrt(count) };
+  if (count < ENOUGH_RANGES) return { d: mean, standardError: sigma / Math.sqrt(count) };
   // Of the paths that a link hops between, the shortest is the direct one: the range stays near the lower quartile.
   const d = Math.min(mean, low + USUAL_SPREADS * QUARTILE_SIGMAS * usual + 0.01);
   const extra = Math.max(spread ** 2 - (USUAL_SPREADS * usual) ** 2, (mean - d) ** 2);
-  return { d, standardError: Math.sqrt(usual ** 2 / count + HOPPING_ERROR ** 2 * extra) };
+  // The truth is then somewhere within the extra spread: half of it is the error.
+  return { d, standardError: Math.sqrt(usual ** 2 / count + extra / 4) };
 }

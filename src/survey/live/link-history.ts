@@ -1,6 +1,7 @@
+import { indices } from "../../math/graph.js";
 import { mean, median, quantile } from "../../math/statistics.js";
 import type { RangeQuality } from "../../types/observations.js";
-import { BLOCK, RECENT_RANGES, SIGNIFICANT } from "../parameters.js";
+import { BLOCK, ENOUGH_RANGES, SIGNIFICANT } from "../parameters.js";
 
 export interface LinkSummary {
   /** m. */
@@ -72,10 +73,8 @@ export class LinkHistory {
 
   /** The median of the last few ranges, if there are enough. */
   recent(): number | undefined {
-    if (this.count < RECENT_RANGES) return undefined;
-    const values = new Float64Array(RECENT_RANGES);
-    for (let i = 0; i < RECENT_RANGES; i++) values[i] = this.latest[(this.count - 1 - i) % BLOCK];
-    return values.sort()[RECENT_RANGES >> 1];
+    if (this.count < ENOUGH_RANGES) return undefined;
+    return median(indices(ENOUGH_RANGES).map((age) => this.latest[(this.count - 1 - age) % BLOCK]));
   }
 
   /** Forgets all but what it reads now. */

@@ -3,13 +3,12 @@ import type { Work } from "../../math/work.js";
 import { distance, type Vector3 } from "../../types/geometry.js";
 import {
   ENOUGH_RANGES,
-  LEFT_METRES,
-  LEFT_SHARE,
-  LINK_LIFE_SECONDS,
+  LASTING_SECONDS,
   MIN_SHIFT,
-  MOVE_STEADY_SECONDS,
-  MOVE_UNEXPLAINED_SECONDS,
-  SHIFT_SPREADS,
+  NEGLIGIBLE,
+  PASSING_SECONDS,
+  USUAL_OWN,
+  USUAL_SPREADS,
 } from "../parameters.js";
 import { surveyInSlices } from "../survey.js";
 import type { LinkHistories } from "./link-histories.js";
@@ -52,15 +51,10 @@ export class MoveWatch {
     for (const link of this.links.all) {
       const [recent, { baseline }] = [link.recent(), link];
       yield 600;
-      if (
-        recent === undefined ||
-        !baseline ||
-        baseline.count < 2 * ENOUGH_RANGES ||
-        link.heardAt < now - LINK_LIFE_SECONDS
-      )
+      if (recent === undefined || !baseline || baseline.count < ENOUGH_RANGES || link.heardAt < now - LASTING_SECONDS)
         continue;
       shifts.set(link, recent - baseline.mean);
-      if (Math.abs(recent - baseline.mean) < Math.max(MIN_SHIFT, SHIFT_SPREADS * baseline.spread)) continue;
+      if (Math.abs(recent - baseline.mean) < Math.max(MIN_SHIFT, USUAL_SPREADS * baseline.spread)) continue;
       for (const id of [link.a, link.b]) shifted.set(id, (shifted.get(id) ?? new Set()).add(link));
     }
     const [earlier, moves] = [this.suspects, [] as Move[]];
@@ -71,9 +65,8 @@ export class MoveWatch {
       // These links are accounted for, and are no evidence against their other ends.
       for (const link of own) shifted.get(link.a === id ? link.b : link.a)?.delete(link);
       const suspect = followed(earlier.get(id), new Map(live.map((link) => [link, shifts.get(link) ?? 0])), now);
-      const to =
-        now - suspect.steadySince >= MOVE_STEADY_SECONDS ? yield* this.displaced(id, suspect.shifts) : undefined;
-      if (to || now - suspect.since >= MOVE_UNEXPLAINED_SECONDS) moves.push({ id, to });
+      const to = now - suspect.steadySince >= PASSING_SECONDS ? yield* this.displaced(id, suspect.shifts) : undefined;
+      if (to || now - suspect.since >= LASTING_SECONDS) moves.push({ id, to });
       else this.suspects.set(id, suspect);
     }
     return moves;
@@ -93,13 +86,13 @@ export class MoveWatch {
         nodes: [{ id, previous: from, height: dimensions === 2 ? from[2] : undefined }, ...others],
         links: others.map((other) => ({ a: id, b: other.id, d: other.d })),
         dimensions: this.dimensions,
-        sigma: LEFT_METRES,
+        sigma: USUAL_OWN,
       });
       const found = nodes.find((node) => node.id === id);
       if (!found || found.ambiguous) continue;
       const left = rootMeanSquare(others.map(({ position, d }) => d - distance(found.position, position)));
-      if (left > LEFT_SHARE * rootMeanSquare([...shifts.values()]) + LEFT_METRES) continue;
-      const sigma = Math.hypot(LEFT_METRES, Math.sqrt(mean([found.covariance[0], found.covariance[2]])));
+      if (left > NEGLIGIBLE * rootMeanSquare([...shifts.values()]) + USUAL_OWN) continue;
+      const sigma = Math.hypot(USUAL_OWN, Math.sqrt(mean([found.covariance[0], found.covariance[2]])));
       return { position: found.position, sigma };
     }
     return undefined;

@@ -1,12 +1,7 @@
 // Data snooping on the links of one node: does an antenna delay, a wrong position or one bad link explain their misfit?
 import { dot } from "../../math/normal-equations.js";
 import { sum } from "../../math/statistics.js";
-import { USUAL_OWN } from "../parameters.js";
-
-/** m. A smaller fault is within what real antennas differ by. */
-export const MIN_FAULT = 0.15;
-/** Squared sigmas by which a fault must lower the misfit, and by which it must beat the worst single link. */
-const [MIN_GAIN, MIN_LEAD] = [16, 4];
+import { ABOUT_AS_WELL, DELAY_SIGMA, SIGNIFICANT, USUAL_OWN } from "../parameters.js";
 
 export interface Spoke {
   /** How much longer it reads than the map says, m. */
@@ -51,8 +46,9 @@ export function faultOfNode(spokes: readonly Spoke[], isAnchor: boolean): NodeFa
     : delay;
 
   const variance = Math.max(USUAL_OWN ** 2, (total - best.gain) / (redundancy - (isShift ? shifts.length : 1)));
-  const isSure = best.gain > MIN_GAIN * variance && best.gain - linkGain > MIN_LEAD * variance;
-  return isSure && Math.abs(best.metres) > MIN_FAULT ? best : undefined;
+  // It must clearly beat both chance and the worst single link. Squared sigmas are twice the log odds.
+  const isSure = best.gain > Math.max(linkGain, SIGNIFICANT ** 2 * variance) + 2 * ABOUT_AS_WELL * variance;
+  return isSure && Math.abs(best.metres) > DELAY_SIGMA ? best : undefined;
 }
 
 function without(vector: readonly number[], basis: readonly number[][]): number[] {

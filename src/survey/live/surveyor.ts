@@ -3,15 +3,14 @@ import type { Verdict } from "../../types/events/diagnosis.js";
 import type { Log } from "../../types/events.js";
 import { distance, type Vector3 } from "../../types/geometry.js";
 import {
-  CHANGED_SIGMAS,
-  LINK_LIFE_SECONDS,
+  GROSS_ERROR,
+  LASTING_SECONDS,
   MAX_MESSAGES,
   MAX_PAUSE_SECONDS,
-  MOVED_METRES,
-  MOVED_SPREADS,
+  NEGLIGIBLE,
+  PASSING_SECONDS,
+  SIGNIFICANT,
   UPKEEP_SECONDS,
-  UPSET_SIGMAS,
-  WARM_UP_SECONDS,
 } from "../parameters.js";
 import { surveyInSlices } from "../survey.js";
 import type { Survey, SurveyedNode, SurveyLink, SurveyNote } from "../types.js";
@@ -77,18 +76,18 @@ export class Surveyor {
       const summaries = yield* links.summarise();
       const change = this.largestChange(summaries);
       this.pause = isNew ? UPKEEP_SECONDS : Math.min(2 * this.pause, MAX_PAUSE_SECONDS);
-      const isWarm = roster.clock >= WARM_UP_SECONDS;
+      const isWarm = roster.clock >= PASSING_SECONDS;
       const isOwed = last ? change > 0 : isWarm && this.isProvisional;
-      if (isNew || isOwed || hasWalkedOn || change > CHANGED_SIGMAS * this.used.sigma) {
+      if (isNew || isOwed || hasWalkedOn || change > NEGLIGIBLE * this.used.sigma) {
         this.isProvisional = !isWarm;
-        const result = yield* this.survey([...summaries.values()], !isNew && change < UPSET_SIGMAS * this.used.sigma);
+        const result = yield* this.survey([...summaries.values()], !isNew && change < SIGNIFICANT * this.used.sigma);
         this.used = { revision, sigma: result.sigma ?? 0, links: summaries };
         this.notes = result.notes;
         if (isWarm || last) this.judged = { survey: result, links: [...summaries.values()] };
       }
       this.due = roster.clock + this.pause;
     }
-    if (last || roster.clock >= WARM_UP_SECONDS) this.tellNews();
+    if (last || roster.clock >= PASSING_SECONDS) this.tellNews();
   }
 
   private largestChange(summaries: ReadonlyMap<LinkHistory, SurveyLink>): number {
@@ -121,7 +120,7 @@ export class Surveyor {
     for (const node of asked) {
       const next = found.get(node.id);
       if (next && !next.anchor) for (const axis of [0, 2]) next.covariance[axis] += inherited;
-      if (!this.adopt(node, next)) this.isProvisional ||= roster.clock < LINK_LIFE_SECONDS;
+      if (!this.adopt(node, next)) this.isProvisional ||= roster.clock < LASTING_SECONDS;
     }
     fixes.chooseFrame(roster);
     for (const node of roster.nodes.values()) fixes.update(node);
@@ -137,11 +136,11 @@ export class Surveyor {
       // Without links only a walk can place it, and a short one says less than what is known.
       const isVaguer = !next || next.ambiguous || spreadOf(next) > 2 * spreadOf(old);
       if (isVaguer && this.links.of(node.id).length === 0) return false;
-      if (clock < LINK_LIFE_SECONDS && (!next || next.ambiguous)) return false;
+      if (clock < LASTING_SECONDS && (!next || next.ambiguous)) return false;
       if (next && !next.ambiguous && next.frame === old.frame && next.piece === old.piece) {
         const apart = distance(old.position, next.position);
-        const differs = apart > Math.max(MOVED_METRES, MOVED_SPREADS * Math.hypot(spreadOf(old), spreadOf(next)));
-        if (clock < WARM_UP_SECONDS || (clock < LINK_LIFE_SECONDS && !differs && spreadOf(next) > 2 * spreadOf(old)))
+        const differs = apart > Math.max(GROSS_ERROR, SIGNIFICANT * Math.hypot(spreadOf(old), spreadOf(next)));
+        if (clock < PASSING_SECONDS || (clock < LASTING_SECONDS && !differs && spreadOf(next) > 2 * spreadOf(old)))
           return false;
         // A longer walk may redraw the map although nothing has moved.
         if (differs && this.links.of(node.id).length > 0) this.tellMove(node, old.position, next.position);
@@ -149,14 +148,14 @@ export class Surveyor {
     }
     node.previous = old?.position ?? node.previous;
     node.found = next;
-    if (next && clock >= WARM_UP_SECONDS) this.trusted.add(next);
+    if (next && clock >= PASSING_SECONDS) this.trusted.add(next);
     return true;
   }
 
   private onMove({ id, to }: Move): void {
     const node = this.roster.nodes.get(id);
     const from = this.fixes.shown.get(id)?.position;
-    this.links.restart(id, this.roster.clock - LINK_LIFE_SECONDS);
+    this.links.restart(id, this.roster.clock - LASTING_SECONDS);
     this.walk.forget(id);
     if (!node || !from || !to) return;
     if (node.given) node.moved = distance(node.given, to.position) > 2 * to.sigma ? to : undefined;

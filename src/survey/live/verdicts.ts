@@ -1,12 +1,11 @@
 import { median, sum } from "../../math/statistics.js";
 import type { Verdict } from "../../types/events/diagnosis.js";
 import { distance } from "../../types/geometry.js";
+import { DELAY_SIGMA, LARGE_NETWORK } from "../parameters.js";
 import type { DistrustedLink, Survey, SurveyedNode, SurveyLink } from "../types.js";
-import { faultOfNode, MIN_FAULT, type NodeFault } from "./node-faults.js";
+import { faultOfNode, type NodeFault } from "./node-faults.js";
 import type { Roster } from "./roster.js";
 
-/** With more links than this, those of one node hardly move the median of all. */
-const FEW_LINKS = 64;
 const SITE_KINDS: Record<string, Verdict["kind"] | undefined> = {
   "antenna-delays": "delay",
   "poor-fit": "inconsistent",
@@ -60,7 +59,7 @@ export function verdictsOn(survey: Survey, links: readonly SurveyLink[], roster:
     for (const peer of peers) if (!roster.nodes.get(peer)?.given) spoilt.add(peer);
   }
   for (const { a, b, excess } of unexplained()) {
-    if (Math.abs(excess) < MIN_FAULT) continue;
+    if (Math.abs(excess) < DELAY_SIGMA) continue;
     const message = `the link from ${a} to ${b} reads ${reading(excess)}${excess > 0 ? ", as if blocked" : ""}`;
     verdicts.push({ subject: "link", nodes: [a, b], kind: excess > 0 ? "blocked" : "short", message });
   }
@@ -97,10 +96,10 @@ function faultyNodes(
 
   function test(node: SurveyedNode): NodeFault | undefined {
     const own = (byNode.get(node) ?? []).filter(isOpen);
-    // An offset that the other links share too is the site's.
+    // An offset that the other links share too is the site's. Among many links, those of one node hardly move it.
     const others = (): Misfit[] => misfits.filter(isOpen).filter(({ ends }) => !ends.includes(node));
-    const shared = misfits.length > FEW_LINKS ? sharedByAll : offsetOf(others());
-    if (own.every(({ residual }) => Math.abs(residual - shared) < MIN_FAULT)) return undefined;
+    const shared = misfits.length > LARGE_NETWORK ? sharedByAll : offsetOf(others());
+    if (own.every(({ residual }) => Math.abs(residual - shared) < DELAY_SIGMA)) return undefined;
     const axes = node.heightVariance === undefined ? [0, 1] : [0, 1, 2];
     const spokes = own.map(({ ends, length, residual }) => {
       const { position } = ends[0] === node ? ends[1] : ends[0];

@@ -2,13 +2,12 @@ import { complete } from "../../math/work.js";
 import { DELAY, STRIDE } from "../../models/range-network.js";
 import { listOf } from "../../types/text.js";
 import { type Calibration, type CalibrationInput, delayOf } from "../calibrate.js";
-import { SURVEY_SPREAD } from "../parameters.js";
+import { DELAY_SIGMA, FREE_DELAY } from "../parameters.js";
 import { inIdOrder } from "../problem.js";
 import type { SurveyNote } from "../types.js";
 import { epochsOf } from "./epochs.js";
 import { fitWalk } from "./fit.js";
 import { type WalkInput, walkNetwork } from "./network.js";
-import { DELAY_SIGMA } from "./parameters.js";
 import { searchWalk } from "./search.js";
 
 export type WalkCalibrationInput = WalkInput & Pick<CalibrationInput, "calibrated" | "same">;
@@ -39,7 +38,7 @@ export function calibrateByWalking(input: WalkCalibrationInput): Calibration | u
     for (const node of takers) if (!heldNodes.has(node)) state[STRIDE * node + DELAY] = state[state.length - 1];
     state[state.length - 1] = 0;
   }
-  const spread = { shared: held.size > 0 ? 1e-4 : SURVEY_SPREAD, own: input.same ? 0 : SURVEY_SPREAD, held: heldNodes };
+  const spread = { shared: held.size > 0 ? 1e-4 : FREE_DELAY, own: input.same ? 0 : FREE_DELAY, held: heldNodes };
   const walk = complete(fitWalk({ ...network, given }, minima, { delays: spread }));
   // A delay that is known no better than before the walk is not worth saving.
   const found = [...nodeOf]

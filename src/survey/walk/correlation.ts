@@ -3,9 +3,9 @@ import { clamp } from "../../math/statistics.js";
 import type { Work } from "../../math/work.js";
 import { separation } from "../../models/range-network.js";
 import { MixtureLoss } from "../link-noise.js";
+import { MIN_LASTING_SHARE, MULTIPATH_LENGTH } from "../parameters.js";
 import type { Fit } from "../posterior.js";
 import type { WalkNetwork } from "./network.js";
-import { MIN_LASTING_SHARE, MULTIPATH_LENGTH } from "./parameters.js";
 
 /**
  * Each waypoint counts for 1 / Σρ over all waypoints. The covariance of the errors is then no more than is assumed, by

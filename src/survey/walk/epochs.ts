@@ -1,7 +1,7 @@
-import { clamp, mean, median } from "../../math/statistics.js";
+import { mean, median } from "../../math/statistics.js";
 import type { Work } from "../../math/work.js";
 import type { RangeObservation } from "../../types/observations.js";
-import { EPOCH_SECONDS, GAP_SECONDS, WAYPOINTS_PER_NODE } from "./parameters.js";
+import { EPOCH_SECONDS, PASSING_SECONDS, WAYPOINTS_PER_NODE } from "../parameters.js";
 import type { Walk } from "./walk-log.js";
 
 /** A tag's ranges to three or more nodes, brought to one time. */
@@ -20,20 +20,20 @@ export function* epochsOf(walk: Walk): Work<Epoch[]> {
       if (!(t - times[times.length - 1]?.t < EPOCH_SECONDS)) times.push({ t, ranges: new Map() });
     for (const node of new Set(all.map(({ b }) => b))) {
       const series = all.filter(({ b }) => b === node);
-      // Running medians of three pass over a lone outlier.
+      // Longer than one lost round, a gap may hide a turn.
+      const usualStep = median(series.slice(1).map(({ t }, i) => t - series[i].t));
+      const maxGap = Math.min(Math.max(2.5 * usualStep, EPOCH_SECONDS), PASSING_SECONDS);
+      // Running medians of three pass over a lone outlier. At under two rounds an epoch they would cut the turns.
       const cleaned = series.map((range, i) =>
-        series[i + 1]?.t - series[i - 1]?.t <= GAP_SECONDS
-          ? {
-              ...range,
-              d: clamp(range.d, Math.min(series[i - 1].d, series[i + 1].d), Math.max(series[i - 1].d, series[i + 1].d)),
-            }
+        series[i + 1]?.t - series[i - 1]?.t <= EPOCH_SECONDS
+          ? { ...range, d: median([series[i - 1].d, range.d, series[i + 1].d]) }
           : range,
       );
       let [from, to] = [0, 0];
       for (const { t, ranges } of times) {
         while (cleaned[from]?.t < t - EPOCH_SECONDS / 2) from++;
         while (cleaned[to]?.t < t + EPOCH_SECONDS / 2) to++;
-        const range = rangeAt(cleaned.slice(Math.max(from - 1, 0), to + 1), t);
+        const range = rangeAt(cleaned.slice(Math.max(from - 1, 0), to + 1), t, maxGap);
         if (range) ranges.set(node, range);
       }
       yield 100 * all.length + 2000 * times.length;
@@ -43,12 +43,11 @@ export function* epochsOf(walk: Walk): Work<Epoch[]> {
   return epochs;
 }
 
-/** On the line that fits the ranges of the epoch. Of a slow link, those on both sides of `t`, or else one close to it. */
-function rangeAt(around: readonly RangeObservation[], t: number): RangeObservation | undefined {
+/** On the line that fits the ranges of the epoch, and of a slow link the two that enclose `t`. */
+function rangeAt(around: readonly RangeObservation[], t: number, maxGap: number): RangeObservation | undefined {
   const next = around.findIndex((range) => range.t >= t);
-  const [before, after] = [around[(next < 0 ? around.length : next) - 1], around[next]];
-  const nearer = !after || t - before?.t < after.t - t ? before : after;
-  if (!(after?.t - before?.t <= GAP_SECONDS)) return Math.abs(nearer.t - t) < EPOCH_SECONDS / 4 ? nearer : undefined;
+  const [before, after] = [around[next - 1], around[next]];
+  if (!(after?.t - before?.t <= maxGap)) return undefined;
   const used = around.filter(
     (range) => range === before || range === after || Math.abs(range.t - t) <= EPOCH_SECONDS / 2,
   );
@@ -56,7 +55,7 @@ function rangeAt(around: readonly RangeObservation[], t: number): RangeObservati
   const slope =
     mean(used.map((range) => (range.t - meanT) * (range.d - meanD))) /
     mean(used.map((range) => (range.t - meanT) ** 2));
-  return { ...nearer, d: meanD + slope * (t - meanT) };
+  return { ...after, d: meanD + slope * (t - meanT) };
 }
 
 /** A few epochs for each node, spread evenly over the distance walked while it was heard. The rarest node picks first. */

@@ -16,13 +16,12 @@ import { MixtureLoss, TemperedLoss, tempered } from "../link-noise.js";
 import { mirrorThrough } from "../mirror.js";
 import { anchorsOf, freeNodesOf, isAnchor, place } from "../network.js";
 import { withNodeCovariances } from "../node-errors.js";
-import { ABOUT_AS_WELL, SIGNIFICANT, TOLERANCE } from "../parameters.js";
+import { ABOUT_AS_WELL, DELAY_SIGMA, GROSS_ERROR, SIGNIFICANT, TOLERANCE } from "../parameters.js";
 import { fitPosterior, type Posterior } from "../posterior.js";
 import { searchNoise } from "../search.js";
 import { lastingShare, powersOf } from "./correlation.js";
 import type { WalkNetwork } from "./network.js";
 import type { Doubt } from "./notes.js";
-import { DELAY_SIGMA, SURE_SIGMA } from "./parameters.js";
 import { earlierPositions } from "./search.js";
 
 export interface FittedWalk extends Posterior {
@@ -65,10 +64,10 @@ export function* fitWalk(
       const offsets = alike.map(({ state }) =>
         pointOf(state, node).map((value, axis) => value - posterior.state[STRIDE * node + axis]),
       );
-      if (!(horizontalVariance(posterior, node) <= SURE_SIGMA ** 2)) doubts.set(node, "loose");
-      else if (posterior.noise.sigma > SURE_SIGMA) doubts.set(node, "misfit");
+      if (!(horizontalVariance(posterior, node) <= GROSS_ERROR ** 2)) doubts.set(node, "loose");
+      else if (posterior.noise.sigma > GROSS_ERROR) doubts.set(node, "misfit");
       else if (offsets.some(([x, y]) => !isCovered(posterior, node, [x, y]))) doubts.set(node, "mirror");
-      else if (network.dimensions === 3 && offsets.some(([, , z]) => Math.abs(z) > 2 * SURE_SIGMA))
+      else if (network.dimensions === 3 && offsets.some(([, , z]) => Math.abs(z) > 2 * GROSS_ERROR))
         doubts.set(node, "height");
     }
     return { ...posterior, doubts };
@@ -122,7 +121,7 @@ function* onSureNodes(network: WalkNetwork, posterior: Posterior, sought: readon
   const prior = priorOf(network, model, delays);
   for (let kept = sought; motions.length > 0 && kept.length > 3; ) {
     const ranked = kept.toSorted((a, b) => horizontalVariance(posterior, a) - horizontalVariance(posterior, b));
-    if (horizontalVariance(posterior, ranked[ranked.length - 1]) <= SURE_SIGMA ** 2) break;
+    if (horizontalVariance(posterior, ranked[ranked.length - 1]) <= GROSS_ERROR ** 2) break;
     kept = ranked.slice(0, Math.floor(0.9 * ranked.length));
     const datum = (node: number): boolean => kept.includes(node);
     const covariance = yield* NetworkCovariance.at(model, state, tempered(network, links.weights), { prior, datum });

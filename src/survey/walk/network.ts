@@ -4,11 +4,10 @@ import { mean, quantile } from "../../math/statistics.js";
 import { DELAY, STRIDE, stateLength, type Waypoints } from "../../models/range-network.js";
 import { boardCues } from "../cues.js";
 import type { Network } from "../network.js";
-import { GROSS_OFFSET } from "../parameters.js";
+import { GROSS_OFFSET, HEIGHT_SIGMA, LARGE_NETWORK } from "../parameters.js";
 import { inIdOrder } from "../problem.js";
 import type { SurveyInput, SurveyLink, SurveyNode } from "../types.js";
 import { type Epoch, spreadOut } from "./epochs.js";
-import { HEIGHT_SIGMA, MAX_NODES } from "./parameters.js";
 import type { Walk } from "./walk-log.js";
 
 /** A survey's input with the ranges of moving tags. */
@@ -34,7 +33,7 @@ export interface WalkNetwork extends Network {
 /** Of the fixed nodes that the walk ties together. Undefined if there are none, or too many. */
 export function walkNetwork(input: WalkInput, all: readonly Epoch[]): WalkNetwork | undefined {
   const ids = largestGroup(all, input.links);
-  if (ids.size === 0 || ids.size > MAX_NODES) return undefined;
+  if (ids.size === 0 || ids.size > LARGE_NETWORK) return undefined;
   const listed = new Map(input.nodes?.map((node) => [node.id, node]));
   const fixed = inIdOrder([...ids].map((id): SurveyNode => listed.get(id) ?? { id }));
   const fixedLinks = input.links.filter(({ a }) => ids.has(a));

@@ -2,8 +2,8 @@ import { largestVariance } from "../../math/covariance2.js";
 import { scatterOf } from "../../math/mirror.js";
 import type { Point } from "../../math/rigid-fit.js";
 import { listOf } from "../../types/text.js";
+import { LARGE_NETWORK } from "../parameters.js";
 import type { SurveyNote } from "../types.js";
-import { MAX_NODES } from "./parameters.js";
 
 /** Why the walk does not settle a node. */
 export type Doubt = "unheard" | "loose" | "mirror" | "height" | "misfit";
@@ -25,7 +25,7 @@ export function walkNotes(doubts: ReadonlyMap<string, Doubt>, trail: readonly Po
     if (doubt === "unheard")
       return [
         "walk-out-of-reach",
-        `no tag heard ${names} together with two nodes of the map: walk from the others to there, without a break (a walk maps at most ${MAX_NODES} nodes)`,
+        `no tag heard ${names} together with two nodes of the map: walk from the others to there, without a break (a walk maps at most ${LARGE_NETWORK} nodes)`,
       ];
     if (doubt === "misfit")
       return [
@@ -84,7 +84,7 @@ export function frameNotes(anchors: readonly string[]): SurveyNote[] {
 
 export function unusableNote(isTooLarge: boolean): SurveyNote {
   const reason = isTooLarge
-    ? `it joins more than ${MAX_NODES} fixed nodes`
+    ? `it joins more than ${LARGE_NETWORK} fixed nodes`
     : "no tag heard three fixed nodes at a time";
   return { level: "info", code: "walk-unused", nodes: [], message: `the walk could not be used: ${reason}` };
 }

@@ -11,16 +11,13 @@ import { MixtureLoss } from "../link-noise.js";
 import { mirrorThrough } from "../mirror.js";
 import { anchorsOf, isAnchor, place, unknownAxes } from "../network.js";
 import { OneNode } from "../one-node.js";
-import { ABOUT_AS_WELL, TOLERANCE } from "../parameters.js";
+import { ABOUT_AS_WELL, DELAY_SIGMA, HEIGHT_SIGMA, MAX_STARTS, TOLERANCE } from "../parameters.js";
 import { searchNoise } from "../search.js";
 import { FirstMaps } from "./first-maps.js";
 import type { WalkNetwork } from "./network.js";
-import { DELAY_SIGMA, HEIGHT_SIGMA } from "./parameters.js";
 
 /** The loss is tightened in these steps, as multiples of its last width. */
 const WIDTHS = [6, 2, 1];
-/** Two with the lengths at their bounds, and the others drawn between. */
-const STARTS = 6;
 
 interface Minimum {
   readonly state: Float64Array;
@@ -51,9 +48,11 @@ export function* searchWalk(network: WalkNetwork): Work<Float64Array[]> {
 
   const [firstMaps, random] = [new FirstMaps(network), new Random(1)];
   const sought = indices(fixed.length).filter((node) => !isAnchor(network, node));
-  for (let start = 0; start < (sought.length > 0 ? STARTS : 2); start++) {
+  // Two with the lengths at their bounds, and the others drawn between. Each takes as long as two of a plain survey.
+  const starts = sought.length > 0 ? MAX_STARTS / 2 : 2;
+  for (let start = 0; start < starts; start++) {
     const state = yield* firstMaps.draw(random, () => (start < 2 ? 1 - start : random.next()));
-    if (start > 0) liftTags(network, state, sought.length > 0 ? start / STARTS : 0.5);
+    if (start > 0) liftTags(network, state, start / starts);
     yield* descend(state, WIDTHS);
   }
   const earlier = withEarlierPositions(network, found[0].state);

@@ -5,6 +5,7 @@ import type { Vector3 } from "../../types/geometry.js";
 import { listOf } from "../../types/text.js";
 import { anchorsOf, unknownAxes } from "../network.js";
 import { reachOf } from "../node-errors.js";
+import { DELAY_SIGMA } from "../parameters.js";
 import { inIdOrder } from "../problem.js";
 import { anchorAt, surveyInSlices } from "../survey.js";
 import type { Survey, SurveyedNode, SurveyNote } from "../types.js";
@@ -12,7 +13,6 @@ import { epochsOf } from "./epochs.js";
 import { type FittedWalk, fitWalk, horizontalVariance } from "./fit.js";
 import { type WalkInput, type WalkNetwork, walkNetwork } from "./network.js";
 import { frameNotes, unusableNote, walkNotes } from "./notes.js";
-import { DELAY_SIGMA } from "./parameters.js";
 import { searchWalk } from "./search.js";
 
 /** Finds where nodes stand from a walk, together with any ranges between them. */

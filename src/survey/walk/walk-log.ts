@@ -3,11 +3,11 @@ import type { RangeObservation } from "../../types/observations.js";
 import {
   CHUNK_SECONDS,
   EPOCH_SECONDS,
-  GAP_SECONDS,
-  MAX_NODES,
+  LARGE_NETWORK,
   MULTIPATH_LENGTH,
+  PASSING_SECONDS,
   WAYPOINTS_PER_NODE,
-} from "./parameters.js";
+} from "../parameters.js";
 
 /** For each tag, its ranges in the order of time. `a` is the tag, and `b` stands still. */
 export type Walk = ReadonlyMap<string, readonly RangeObservation[]>;
@@ -37,7 +37,7 @@ export class WalkLog {
   /** `a` is the tag. False if there is no room for the node or the tag. */
   add(range: RangeObservation): boolean {
     const { t, a: tag, b: node } = range;
-    if (this.nodes.size >= MAX_NODES && !this.nodes.has(node)) return false;
+    if (this.nodes.size >= LARGE_NETWORK && !this.nodes.has(node)) return false;
     this.nodes.add(node);
     for (const [id, { ranges }] of this.open) {
       if (Math.abs(t - ranges[0].t) < CHUNK_SECONDS) break;
@@ -113,7 +113,7 @@ export class WalkLog {
 function separation({ signature: one }: Chunk, { signature: other }: Chunk): number {
   const differences = [...new Set([...one.keys(), ...other.keys()])].map((node) => {
     const [a, b] = [one.get(node), other.get(node)];
-    return a && b ? Math.hypot(a[0] - b[0], a[1] - b[1]) : GAP_SECONDS;
+    return a && b ? Math.hypot(a[0] - b[0], a[1] - b[1]) : PASSING_SECONDS;
   });
   return mean(differences);
 }
