@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import { parse } from "yaml";
 import { rigidFit } from "../../src/math/rigid-fit.js";
 import { WALK_CASES, walkScene } from "../../src/sim/scoreboard/walks.js";
+import { surveyByWalking } from "../../src/survey/walk/survey.js";
 import { WalkLog } from "../../src/survey/walk/walk-log.js";
 import { eventsOf, ofType } from "../support/pipeline.js";
 import { jsonLines, scratchFile, uwbd } from "../support/process.js";
@@ -43,6 +44,17 @@ test("a straight walk places nothing surely, and says where to walk", () => {
   const events = eventsOf(scene.ranges(20), scene.site);
   expect(ofType(events, "node").filter(({ role, ambiguous }) => role === "surveyed" && !ambiguous)).toEqual([]);
   expect(events.findLast(({ code }) => code === "walk-too-straight").message).toMatch(/walk across/);
+});
+
+test("a wrong position is not passed off as an antenna delay", () => {
+  const written = (anchors) => anchors.map(([x, y, z], k) => [k === 1 ? x + 1.5 : x, y, z]);
+  const scene = walkScene({ known: 4, rateHz: 2, written });
+  const log = new WalkLog();
+  for (const range of scene.ranges(40)) log.add(range);
+  const nodes = Object.entries(scene.site.nodes).flatMap(([id, node]) => (id === "T0" ? [] : [{ id, ...node }]));
+  const found = surveyByWalking({ nodes, links: [], walk: log.walk(), heightOf: () => 1 });
+  expect(found.nodes.filter(({ anchor, ambiguous }) => !anchor && !ambiguous)).toEqual([]);
+  expect(found.notes.map(({ code }) => code)).toContain("walk-misfit");
 });
 
 test("calibrate saves the delays of a walk, and says that the tag's is not told", () => {

@@ -1,8 +1,9 @@
 import { complete } from "../../math/work.js";
 import { DELAY, STRIDE } from "../../models/range-network.js";
+import { DEFAULT_NOISE } from "../../types/site.js";
 import { listOf } from "../../types/text.js";
 import { type Calibration, type CalibrationInput, delayOf } from "../calibrate.js";
-import { DELAY_SIGMA, FREE_DELAY } from "../parameters.js";
+import { FREE_DELAY } from "../parameters.js";
 import { inIdOrder } from "../problem.js";
 import type { SurveyNote } from "../types.js";
 import { epochsOf } from "./epochs.js";
@@ -40,10 +41,10 @@ export function calibrateByWalking(input: WalkCalibrationInput): Calibration | u
   }
   const spread = { shared: held.size > 0 ? 1e-4 : FREE_DELAY, own: input.same ? 0 : FREE_DELAY, held: heldNodes };
   const walk = complete(fitWalk({ ...network, given }, minima, { delays: spread }));
-  // A delay that is known no better than before the walk is not worth saving.
+  // A delay that errs more than a range does is not worth saving.
   const found = [...nodeOf]
     .map(([id, node]) => delayOf(walk, node, id))
-    .filter(({ id, sigma }) => !held.has(id) && sigma <= DELAY_SIGMA);
+    .filter(({ id, sigma }) => !held.has(id) && sigma <= DEFAULT_NOISE.range);
   const sought = new Set([...ids, ...(input.nodes ?? []).map(({ id }) => id)]);
   const left = [...sought].filter(
     (id) => !held.has(id) && !input.calibrated?.includes(id) && !found.some((delay) => delay.id === id),

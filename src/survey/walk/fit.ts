@@ -4,9 +4,9 @@ import { largestVariance } from "../../math/covariance2.js";
 import { indices } from "../../math/graph.js";
 import { rigidFit, squaredDistance } from "../../math/rigid-fit.js";
 import { minimiseSparse } from "../../math/sparse/minimise.js";
-import { sum } from "../../math/statistics.js";
+import { median, sum } from "../../math/statistics.js";
 import type { Work } from "../../math/work.js";
-import { pointOf, STRIDE } from "../../models/range-network.js";
+import { DELAY, pointOf, STRIDE } from "../../models/range-network.js";
 import type { Area } from "../../types/geometry.js";
 import { DEFAULT_NOISE } from "../../types/site.js";
 import { isCovered } from "../ambiguities.js";
@@ -65,13 +65,21 @@ export function* fitWalk(
         pointOf(state, node).map((value, axis) => value - posterior.state[STRIDE * node + axis]),
       );
       if (!(horizontalVariance(posterior, node) <= GROSS_ERROR ** 2)) doubts.set(node, "loose");
-      else if (posterior.noise.sigma > GROSS_ERROR) doubts.set(node, "misfit");
+      else if (isMisfit(network, posterior)) doubts.set(node, "misfit");
       else if (offsets.some(([x, y]) => !isCovered(posterior, node, [x, y]))) doubts.set(node, "mirror");
       else if (network.dimensions === 3 && offsets.some(([, , z]) => Math.abs(z) > 2 * GROSS_ERROR))
         doubts.set(node, "height");
     }
-    return { ...posterior, doubts };
+    return { ...posterior, doubts, state: framed(network, posterior.state, area) };
   }
+}
+
+/** A wrong position passes for a delay of its anchor that no board has. */
+function isMisfit(network: WalkNetwork, { state, noise }: Posterior): boolean {
+  const delayOf = (node: number): number => state[STRIDE * node + DELAY];
+  const [anchors, usual] = [anchorsOf(network), median(indices(network.fixed.length).map(delayOf))];
+  const isOdd = (node: number): boolean => Math.abs(delayOf(node) - usual) > SIGNIFICANT * DELAY_SIGMA;
+  return noise.sigma > GROSS_ERROR || (anchors.length > 1 && anchors.some(isOdd));
 }
 
 export function horizontalVariance({ nodeCovariances }: Posterior, node: number): number {

@@ -30,7 +30,7 @@ export function walkNotes(doubts: ReadonlyMap<string, Doubt>, trail: readonly Po
     if (doubt === "misfit")
       return [
         "walk-misfit",
-        `the ranges of the walk fit no map well, so ${names} may be far off: check the given positions and heights, and that no fixed node moved`,
+        `the ranges of the walk fit no map well, so ${names} may be far off: check the given positions and heights, that no fixed node moved, and that the antenna delays of the boards are alike`,
       ];
     if (doubt === "height")
       return [
