@@ -114,7 +114,7 @@ export class Notes {
     const neighbours = Array.from(network.graph.neighbours(node));
     const needed = `it needs ${COUNTS[unknownAxes(network, node) + 1]} for a sure position`;
     if (neighbours.length === 0)
-      return `${id} has no neighbour: no range between it and another fixed node was heard. If its board ranges only to tags, give its position in the site file`;
+      return `${id} has no neighbour: no range between it and another fixed node was heard. If its board ranges only to tags, carry one around for a minute or two, or give its position in the site file`;
     if (neighbours.length < unknownAxes(network, node))
       return `${id} has ${this.neighbourPhrase(neighbours)}: ${needed}`;
     const held = neighbours.filter((other) => placed.has(other)).length;
