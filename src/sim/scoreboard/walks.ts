@@ -74,6 +74,7 @@ export const WALK_CASES: Record<string, WalkOptions> = {
   },
   "too-short": { seconds: 15 },
   "too-straight": { path: within([4, 0.02, 0]) },
+  "nearly-straight": { path: within([4, 0.4, 0]) },
   "too-small": { path: within([0.6, 0.6, 0]) },
 };
 

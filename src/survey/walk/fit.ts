@@ -66,12 +66,19 @@ export function* fitWalk(
       );
       if (!(horizontalVariance(posterior, node) <= GROSS_ERROR ** 2)) doubts.set(node, "loose");
       else if (isMisfit(network, posterior)) doubts.set(node, "misfit");
+      else if (isHeardAlongALine(network, posterior.state, node)) doubts.set(node, "mirror");
       else if (offsets.some(([x, y]) => !isCovered(posterior, node, [x, y]))) doubts.set(node, "mirror");
       else if (network.dimensions === 3 && offsets.some(([, , z]) => Math.abs(z) > 2 * GROSS_ERROR))
         doubts.set(node, "height");
     }
     return { ...posterior, doubts, state: framed(network, posterior.state, area) };
   }
+}
+
+/** Bends that are no wider than the errors of the waypoints may be nothing but those errors, whatever the odds say. */
+function isHeardAlongALine({ graph }: WalkNetwork, state: Float64Array, node: number): boolean {
+  const line = mirrorThrough(state, graph.neighbours(node), 2);
+  return graph.neighbours(node).every((other) => Math.abs(line.distanceOf(state, STRIDE * other)) < GROSS_ERROR);
 }
 
 /** A wrong position passes for a delay of its anchor that no board has. */
