@@ -1,6 +1,6 @@
 import type { NetworkCovariance } from "../bounds/nodes/covariance.js";
 import { DELAY, linkDelay, type RangeNetwork, STRIDE } from "../models/range-network.js";
-import type { Network } from "./network.js";
+import { isAnchor, type Network } from "./network.js";
 import { LARGE_NETWORK, SIGNIFICANT, USUAL_OWN } from "./parameters.js";
 
 /** One sigma of the antenna delays that are left in the ranges, m. */
@@ -29,10 +29,25 @@ export function withDelays(network: Network, { own, held }: DelaySpread): Uint8A
   return unknown.fill(1, -1);
 }
 
+/**
+ * The least that a link is taken to read. Less would pull its ends onto one point, where the cost has a kink that no
+ * solver settles in. Anchors cannot be pulled.
+ */
+export function shortestOf(network: Network, state: Float64Array, link: number): number {
+  const a = network.graph.a[link];
+  const b = network.graph.b[link];
+  return isAnchor(network, a) && isAnchor(network, b) ? -Infinity : linkDelay(state, a, b);
+}
+
 /** The same network, with the delays of `state` taken off its ranges. */
 export function withoutDelays<Kind extends Network>(network: Kind, state: Float64Array): Kind {
   const { a, b } = network.graph;
-  return { ...network, measured: network.measured.map((range, link) => range - linkDelay(state, a[link], b[link])) };
+  return {
+    ...network,
+    measured: network.measured.map(
+      (range, link) => Math.max(range, shortestOf(network, state, link)) - linkDelay(state, a[link], b[link]),
+    ),
+  };
 }
 
 /** The information on each unknown before any range: on the delays by their spread, and on the heights. */

@@ -3,7 +3,15 @@ import { SquareLoss } from "../math/loss.js";
 import { minimiseSparse, ROW_COST } from "../math/sparse/minimise.js";
 import type { Work } from "../math/work.js";
 import { RangeNetwork } from "../models/range-network.js";
-import { type DelaySpread, expectedDelays, learnDelays, ownDelaysShow, priorOf, withDelays } from "./delays.js";
+import {
+  type DelaySpread,
+  expectedDelays,
+  learnDelays,
+  ownDelaysShow,
+  priorOf,
+  shortestOf,
+  withDelays,
+} from "./delays.js";
 import { type LearntNoise, learnNoise, type Predictions, type SigmaPrior } from "./learn-noise.js";
 import { MixtureLoss, type NoiseModel, tempered } from "./link-noise.js";
 import type { Network } from "./network.js";
@@ -67,7 +75,8 @@ export function* fitPosterior(
   const links = gaussiansAt(ranges, new MixtureLoss(network, noise));
   for (let round = 0, change = Infinity, isFactored = false; ; round++) {
     const prior = priorOf(network, model, delays);
-    const loss = new SquareLoss(links.targets, tempered(network, links.weights));
+    const targets = links.targets.map((target, link) => Math.max(target, shortestOf(network, state, link)));
+    const loss = new SquareLoss(targets, tempered(network, links.weights));
     yield* minimiseSparse(model, state, loss, {
       tolerance: TOLERANCE / 10,
       prior,

@@ -35,7 +35,11 @@ export function* solvePiece(network: Network, options: PieceOptions): Work<Solve
     return { ...(yield* fitPosterior(network, network.given, noise, options)), ambiguities: new Map() };
   }
   const model = yield* RangeNetwork.create(network.graph, network.unknown);
-  const candidates = yield* searchMinima(network, model, { ...options, sigma: options.sigma.typical, random });
+  const candidates = yield* searchMinima(withoutDelays(network, network.given), model, {
+    ...options,
+    sigma: options.sigma.typical,
+    random,
+  });
   const [best] = candidates;
   const others = candidates.slice(1).map(({ state }) => state);
   const unconfirmed = unconfirmedNodes(network, candidates).map((node): [number, Ambiguity] => [
