@@ -66,7 +66,9 @@ export const LARGE_NETWORK = 100;
 export const SAME_PLACE = 0.3;
 /** A node with this many clear links can only be somewhere else as its mirror image. */
 export const MANY_LINKS = 7;
-/** Enough to stand for many: the landmarks of a first map, the sets of links that are tried, the nodes that give way. */
+/** Of a first map. Fewer leave the zigzag of single paths in it, and now and then a fold. */
+export const LANDMARKS = 24;
+/** Enough to stand for many: the sets of links that are tried, and the nodes that give way. */
 export const SAMPLE_SIZE = 16;
 /** Neighbours that give way take up at most about this factor of a move's log odds. */
 export const RELIEF = 4;

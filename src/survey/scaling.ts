@@ -6,7 +6,7 @@ import { mean, median } from "../math/statistics.js";
 import type { Work } from "../math/work.js";
 import { lengthsOf, pointOf, STRIDE } from "../models/range-network.js";
 import { anchorsOf, type Network, spanOf } from "./network.js";
-import { SAMPLE_SIZE } from "./parameters.js";
+import { LANDMARKS } from "./parameters.js";
 
 /**
  * A first map in a frame of its own, by multidimensional scaling of the shortest paths from a few landmarks
@@ -18,7 +18,7 @@ export function* scaledMap(network: Network, random: Random): Work<Float64Array>
   const landmarks: number[] = [];
   const squares: Float64Array[] = [];
   const nearest = new Float64Array(graph.size).fill(Infinity);
-  for (let next = random.integer(graph.size); landmarks.length < Math.min(SAMPLE_SIZE, graph.size); ) {
+  for (let next = random.integer(graph.size); landmarks.length < Math.min(LANDMARKS, graph.size); ) {
     const paths = graph.pathLengths(next, lengths);
     landmarks.push(next);
     squares.push(paths.map((length) => length * length));
