@@ -1,5 +1,6 @@
 import { NetworkCovariance } from "../bounds/nodes/covariance.js";
 import { SquareLoss } from "../math/loss.js";
+import { addScaled } from "../math/sparse/dense-kernels.js";
 import { minimiseSparse, ROW_COST } from "../math/sparse/minimise.js";
 import type { Work } from "../math/work.js";
 import { RangeNetwork } from "../models/range-network.js";
@@ -17,6 +18,7 @@ import { MixtureLoss, type NoiseModel, tempered } from "./link-noise.js";
 import type { Network } from "./network.js";
 import { withNodeCovariances } from "./node-errors.js";
 import { EP_DAMPING, EP_SETTLED, LARGE_NETWORK, MAX_LEVERAGE, MAX_ROUNDS, TOLERANCE } from "./parameters.js";
+import { expectedStretches } from "./stretch.js";
 
 export interface PosteriorOptions {
   sigma: SigmaPrior;
@@ -86,7 +88,10 @@ export function* fitPosterior(
     const covariance = yield* NetworkCovariance.at(model, state, loss.weights, { prior, datum: options.datum });
     const before = ranges;
     ranges = model.linearise(state);
-    const predictions = leaveOneOut(ranges, tempered(network, model.equations.rowVariances()), links);
+    const variances = model.equations.rowVariances();
+    const stretches = tempered(network, expectedStretches(covariance, state, variances, noise.sigma));
+    const predictions = leaveOneOut(ranges, tempered(network, variances), links);
+    addScaled(predictions.ranges, -1, stretches);
     const moved = ranges.reduce((total, range, link) => total + links.weights[link] * (range - before[link]) ** 2, 0);
     change = Math.max(change, Math.sqrt(moved / ranges.length));
     yield ROW_COST * ranges.length;
@@ -115,7 +120,7 @@ export function* fitPosterior(
       [delays, change, isFactored] = [{ ...delays, own: noise.sigma / 2 }, Infinity, false];
       model = yield* RangeNetwork.create(network.graph, withDelays(network, delays), network.waypoints);
     }
-    matchMoments(network, links, predictions, new MixtureLoss(network, noise));
+    matchMoments(network, links, predictions, stretches, new MixtureLoss(network, noise));
     yield 2 * ROW_COST * ranges.length;
   }
 }
@@ -150,6 +155,7 @@ function matchMoments(
   network: Network,
   links: SquareLoss,
   { ranges, variances }: Predictions,
+  stretches: Float64Array,
   loss: MixtureLoss,
 ): void {
   for (let link = 0; link < ranges.length; link++) {
@@ -166,6 +172,6 @@ function matchMoments(
     const kept = (1 - EP_DAMPING) * links.weights[link];
     const taken = EP_DAMPING * weight;
     links.weights[link] = kept + taken;
-    links.targets[link] = (kept * links.targets[link] + taken * target) / (kept + taken);
+    links.targets[link] = (kept * links.targets[link] + taken * (target + stretches[link])) / (kept + taken);
   }
 }
