@@ -1,5 +1,4 @@
 import { JacobianRow, KalmanFilter } from "../math/kalman.js";
-import { clamp } from "../math/statistics.js";
 import { NlosLikelihood, normalDensity } from "../models/nlos.js";
 import { distance, type Vector3 } from "../types/geometry.js";
 import type { AccelerationEstimator } from "./acceleration.js";
@@ -28,10 +27,16 @@ export interface TagModel {
   readonly axes: number;
 }
 
-/** One way to explain a measurement. A number is the end whose path has jumped. */
+/** A path that has jumped, and what the measurement alone says of it. */
+interface Jump {
+  readonly link: PlacedLink;
+  readonly evidence: BiasEvidence;
+}
+
+/** One way to explain a measurement. */
 export interface Branch {
   readonly filter: TagFilter;
-  readonly event: "drift" | "outlier" | "manoeuvre" | number;
+  readonly event: "drift" | "outlier" | "manoeuvre" | Jump;
   readonly weight: number;
 }
 
@@ -109,6 +114,7 @@ export class TagFilter extends Kinematics {
     copy.links = this.links.slice();
     copy.outliers = this.outliers.slice();
     copy.priors = this.priors.slice();
+    copy.step = this.step;
     copy.odometer = this.odometer;
     return copy;
   }
@@ -156,7 +162,7 @@ export class TagFilter extends Kinematics {
     const isExpected = innovation * innovation < 2 * variance;
     let drift = normalDensity(innovation, variance);
     let jump = 0;
-    let jumped = 0;
+    let jumped: Jump | undefined;
     let outlier = 0;
     for (let end = 0; end < links.length; end++) {
       // A path that jumps is drawn anew from the NLOS model. A clear one that is drawn clear again has not jumped.
@@ -169,19 +175,18 @@ export class TagFilter extends Kinematics {
       const evidence = this.evidenceOn(link, model.signs[end], measurement);
       const density = likelihood.density(nlos, evidence.error, evidence.variance + multipath, link.blockedShare);
       const redrawn = density * chance * (likelihood.blocked + (1 - wasClear) * likelihood.clear);
-      if (redrawn > jump) jumped = end;
+      if (redrawn > jump) jumped = { link, evidence };
       jump = Math.max(jump, redrawn);
       if (!isExpected) outlier = density * (1 - likelihood.clear - likelihood.blocked);
     }
     // Outliers come in bursts: after one, the next has even odds.
     if (this.outliers[links[0].slot] > 0) outlier *= 0.5 / nlos.outlierShare;
     const reach = gradient[0] ** 2 + gradient[1] ** 2;
-    const moved = (reach * P.ACCELERATION_DENSITY.sudden * manoeuvreSeconds(measurement) ** 3) / 3;
-    const moveChance = Math.min(links[0].wait, P.STALE_SECONDS) / P.MANOEUVRE.interval;
-    const manoeuvre = isExpected ? 0 : moveChance * normalDensity(innovation, variance + moved);
-    const least = Math.max(drift, jump, outlier, manoeuvre) * Math.exp(-2 * P.ABOUT_AS_WELL);
+    const moved = (reach * P.ACCELERATION_DENSITY.sudden * this.manoeuvreSeconds ** 3) / 3;
+    const manoeuvre = isExpected ? 0 : (this.step / P.MANOEUVRE.interval) * normalDensity(innovation, variance + moved);
+    const least = Math.max(drift, jump, outlier, manoeuvre) * Math.exp(-P.DECISIVE / 2);
     if (!(drift < least)) branches.push({ filter: this, event: "drift", weight: this.weight * drift });
-    if (jump > least) branches.push({ filter: this, event: jumped, weight: this.weight * jump });
+    if (jumped && jump > least) branches.push({ filter: this, event: jumped, weight: this.weight * jump });
     if (outlier > least) branches.push({ filter: this, event: "outlier", weight: this.weight * outlier });
     if (manoeuvre > least) branches.push({ filter: this, event: "manoeuvre", weight: this.weight * manoeuvre });
   }
@@ -189,16 +194,12 @@ export class TagFilter extends Kinematics {
   /** Takes a measurement as a branch of this filter, or of the one that it is a copy of, explains it. */
   take(measurement: Measurement, { filter, event }: Branch): void {
     const { kalman, outliers } = this;
-    const { links, model } = measurement;
-    outliers[links[0].slot] = event === "outlier" ? outliers[links[0].slot] + 1 : 0;
+    const { slot } = measurement.links[0];
+    outliers[slot] = event === "outlier" ? outliers[slot] + 1 : 0;
     if (event === "outlier") return;
-    if (filter !== this) this.linearise(measurement);
-    if (event === "manoeuvre") this.manoeuvre(manoeuvreSeconds(measurement));
-    else if (event !== "drift") {
-      const evidence = this.evidenceOn(links[event], model.signs[event], measurement);
-      this.reset(pathIndexOf(links[event]), pathPrior(this.model.errors, links[event], evidence));
-    }
-    if (event !== "drift") this.linearise(measurement);
+    if (event === "manoeuvre") this.manoeuvre();
+    else if (event !== "drift") this.reset(pathIndexOf(event.link), pathPrior(this.model.errors, event.link, event.evidence));
+    if (event !== "drift" || filter !== this) this.linearise(measurement);
     const vx = this.velocity(0);
     const vy = this.velocity(1);
     const before = kalman.covarianceOf(VELOCITY) + kalman.covarianceOf(VELOCITY + 1);
@@ -298,10 +299,6 @@ export class TagFilter extends Kinematics {
     this.row.length--;
     return { error: sign * this.innovation + this.kalman.state[index], variance: others + variance };
   }
-}
-
-function manoeuvreSeconds({ links }: Measurement): number {
-  return clamp(links[0].wait, P.MANOEUVRE.seconds, P.STALE_SECONDS);
 }
 
 /** The variance that noise of Student's t acts with, by two rounds of expectation-maximisation. `predicted` is HPHᵀ. */

@@ -176,7 +176,13 @@ export class Hypotheses {
 /** Sorts them, and drops the unlikely. */
 function likeliest<Item extends { weight: number }>(items: Item[]): Item[] {
   if (items.length === 1) return items;
-  items.sort((a, b) => b.weight - a.weight);
+  // An insertion sort, as they are few and nearly in order.
+  for (let k = 1; k < items.length; k++) {
+    const item = items[k];
+    let place = k;
+    for (; place > 0 && items[place - 1].weight < item.weight; place--) items[place] = items[place - 1];
+    items[place] = item;
+  }
   const least = items[0].weight * Math.exp(-DECISIVE);
   while (items.length > MAX_HYPOTHESES || (items.length > 1 && !(items[items.length - 1].weight > least))) items.pop();
   return items;

@@ -4,7 +4,7 @@ import { predictConstantVelocity } from "../models/motion.js";
 import type { MeasurementGeometry } from "../models/point-model.js";
 import { type Covariance2, distance, type Vector3 } from "../types/geometry.js";
 import type { AccelerationEstimator } from "./acceleration.js";
-import { ACCELERATION_DENSITY, MIN_SIGMA, RESTING_SPEED, TIMING_SIGMA, VERTICAL_SHARE } from "./parameters.js";
+import { ACCELERATION_DENSITY, MANOEUVRE, MIN_SIGMA, RESTING_SPEED, TIMING_SIGMA, VERTICAL_SHARE } from "./parameters.js";
 import { recentring } from "./recentre.js";
 
 export const VELOCITY = 3;
@@ -25,6 +25,9 @@ export function covarianceAfter(filter: Pick<KalmanFilter, "covarianceOf">, i: n
 
 /** The first states of a tag's filter: its position and its velocity, which it has on the first `axes`. */
 export class Kinematics {
+  /** s, of the last prediction. */
+  protected step = 0;
+
   constructor(
     protected kalman: KalmanFilter,
     protected readonly axes: number,
@@ -73,11 +76,18 @@ export class Kinematics {
     }
     this.accelerate(dt, this.acceleration.density);
     this.t = t;
+    this.step = dt;
     return speed * dt;
   }
 
-  /** Makes the last `seconds` a sudden move. */
-  protected manoeuvre(seconds: number): void {
+  /** For how long a sudden move can have gone on unseen. */
+  protected get manoeuvreSeconds(): number {
+    return Math.max(this.step, MANOEUVRE.seconds);
+  }
+
+  /** Makes that time a sudden move. */
+  protected manoeuvre(): void {
+    const seconds = this.manoeuvreSeconds;
     for (let axis = 0; axis < this.axes; axis++) this.kalman.shear(axis, VELOCITY + axis, -seconds);
     this.accelerate(seconds, ACCELERATION_DENSITY.sudden);
     this.acceleration.wake();

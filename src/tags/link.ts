@@ -17,9 +17,8 @@ export interface Measurement extends MeasurementGeometry {
 /** What a tag knows of one neighbour. */
 export class Link {
   heardAt = -Infinity;
-  /** s between the last two times, and the probability that its path was drawn anew meanwhile. */
-  wait = Infinity;
-  jumpChance = 1;
+  /** The probability that its path was drawn anew since the time before. */
+  jumpChance = ROUND_SECONDS / 2 / JUMP_SECONDS;
   /** When it last came first in a measurement, usable or not. */
   measuredAt = -Infinity;
   /** Where the neighbour was then; undefined while it has no position. */
@@ -57,10 +56,8 @@ export class Link {
   hear(t: number): void {
     const wait = t - this.heardAt;
     this.heardAt = Math.max(this.heardAt, t);
-    // A link is in two of a round's differences.
-    if (wait < ROUND_SECONDS / 2 && this.wait < Infinity) return;
-    this.wait = Math.max(wait, 0);
-    this.jumpChance = 1 - Math.exp(-this.wait / JUMP_SECONDS);
+    // A link is in two of a round's differences, and both follow the same wait.
+    if (wait > ROUND_SECONDS / 2 && wait < Infinity) this.jumpChance = 1 - Math.exp(-wait / JUMP_SECONDS);
   }
 
   /**

@@ -94,7 +94,7 @@ export const MAX_LINEAR_YAW_SIGMA = 0.6;
 // Smoothing. The model of a path is in src/models/path.
 
 /** A log is fitted in windows of at most this many seconds and measurements, which share this much with each neighbour. */
-export const WINDOW = { seconds: 240, measurements: 20_000, overlap: 0.05 };
+export const WINDOW = { seconds: 80, measurements: 20_000, overlap: 0.05 };
 /** Tags that range to each other are fitted together up to this many, as the cost grows with the fourth power. */
 export const MAX_JOINT_TAGS = 8;
 /** Measurements that are held at once: about 600 MB. */

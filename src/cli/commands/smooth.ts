@@ -1,5 +1,6 @@
 import { once } from "node:events";
 import { setImmediate as nextTurn } from "node:timers/promises";
+import { setFlagsFromString } from "node:v8";
 import type { Command } from "commander";
 import { describeLog, logToStderr } from "../../daemon/outputs/messages.js";
 import { isObservation } from "../../daemon/replay/input.js";
@@ -23,6 +24,8 @@ export function define(command: Command): void {
 }
 
 async function smooth(paths: string[], flags: InputFlags): Promise<void> {
+  // By default the heap grows to four times what is in use before the finished windows are freed.
+  setFlagsFromString("--heap-growing-percent=100");
   const { input, totalBytes } = await openReplay(paths, { ...replayOptions(flags), log: logToStderr });
   const tally = new Tally();
   const lines: string[] = [];

@@ -37,6 +37,8 @@ export class LinkError {
     private readonly multipath: Spread,
     /** The σ that the steps show if L is as usual. Against `multipath` it gives the real L. */
     private readonly steps: Spread,
+    /** The usual L, m. */
+    private readonly metres: number,
     private readonly legAt: (t: number) => Vector3,
   ) {
     const last = readings.length - 1;
@@ -66,7 +68,7 @@ export class LinkError {
       knot.level.power = knot.level.freedom = 1;
       if (before && knot.step) {
         const lives =
-          distance(leg, before.leg) / MULTIPATH_LIFE.metres + (knot.t - before.knot.t) / MULTIPATH_LIFE.seconds + 1e-6;
+          distance(leg, before.leg) / this.metres + (knot.t - before.knot.t) / MULTIPATH_LIFE.seconds + 1e-6;
         const kept = Math.exp(-Math.min(ratio * lives, 20));
         knot.step.scale = (1 - kept * kept) / kept / ratio;
         knot.step.freedom = (2 * kept) / (1 + kept);

@@ -8,7 +8,7 @@ import type { MeasurementModel } from "../measurement.js";
 import { BatchFit } from "./batch-fit.js";
 import type { Linear, LinearPoint } from "./leg-network.js";
 import { LinkError, type LinkReading } from "./link-error.js";
-import { ERRORS, GAP_SECONDS } from "./parameters.js";
+import { ERRORS, GAP_SECONDS, MULTIPATH_LIFE } from "./parameters.js";
 import type { RangePattern } from "./range-pattern.js";
 import { Spline } from "./spline.js";
 import { Spread } from "./spread.js";
@@ -38,6 +38,11 @@ export class PathFit extends BatchFit {
   readonly multipath = new Spread(ERRORS.multipath);
   private readonly steps = new Spread(ERRORS.multipath);
   private readonly links: LinkError[] = [];
+
+  /** `multipathMetres` is the least travel after which multipath has changed. A longer one is learnt. */
+  constructor(private readonly multipathMetres = MULTIPATH_LIFE.metres) {
+    super();
+  }
 
   /**
    * Some coordinates that move together, from `from` to `to`. `acceleration` is √q. A smaller path accelerates less, so
@@ -70,7 +75,7 @@ export class PathFit extends BatchFit {
     }
     for (const [tag, ends] of links) {
       for (const [end, readings] of ends) {
-        this.links.push(new LinkError(this, readings, this.multipath, this.steps, (t) => this.legAt(t, tag, end)));
+        this.links.push(new LinkError(this, readings, this.multipath, this.steps, this.multipathMetres, (t) => this.legAt(t, tag, end)));
         yield 1000 * readings.length;
       }
     }

@@ -21,7 +21,7 @@ import type { Covariance2 } from "../../types/geometry.js";
 import type { RangeObservation, TdoaObservation } from "../../types/observations.js";
 import type { Site } from "../../types/site.js";
 import type { NodeFix } from "../../types/stage.js";
-import { MIN_SIGMA, TIMING_SIGMA } from "../parameters.js";
+import { BIAS_METRES, MIN_SIGMA, TIMING_SIGMA } from "../parameters.js";
 import { Heading } from "./heading.js";
 
 export type Measurement = RangeObservation | TdoaObservation;
@@ -49,7 +49,8 @@ type Floor = (of: (spline: Curve) => Linear) => Linear[];
 
 /** One fit of some tags over a part of a log. It starts from the filter's fixes, which have chosen among mirror images. */
 export class Window {
-  private readonly fit = new PathFit();
+  /** On known anchors the ranges show how long multipath lasts, so the fit may go below the usual length. */
+  private readonly fit = new PathFit(BIAS_METRES.multipath / 2);
   /** As in the filter. A short path would pass its multipath off as larger delays. */
   private readonly ownDelay = new Spread({ usual: MIN_SIGMA });
   private readonly delays = new Map<string, Linear>();
@@ -103,7 +104,8 @@ export class Window {
     const ranges = measurements.flatMap(({ model, d }) => (model === RANGE ? Math.abs(d) : []));
     this.pattern = calibration?.pattern?.fittedBy(calibration.fit) ?? RangePattern.create(fit, median(ranges) || 0);
     complete(fit.measure(measurements, this.pattern));
-    complete(fit.run(calibration ? 3 : 2, 1e-3));
+    // A second round of learning gains nothing. Each leaves a twentieth of a sigma.
+    complete(fit.run(2, 1e-3));
   }
 
   /** For each event that was added. */
