@@ -198,7 +198,8 @@ export class TagFilter extends Kinematics {
     outliers[slot] = event === "outlier" ? outliers[slot] + 1 : 0;
     if (event === "outlier") return;
     if (event === "manoeuvre") this.manoeuvre();
-    else if (event !== "drift") this.reset(pathIndexOf(event.link), pathPrior(this.model.errors, event.link, event.evidence));
+    else if (event !== "drift")
+      this.reset(pathIndexOf(event.link), pathPrior(this.model.errors, event.link, event.evidence));
     if (event !== "drift" || filter !== this) this.linearise(measurement);
     const vx = this.velocity(0);
     const vy = this.velocity(1);

@@ -4,7 +4,14 @@ import { predictConstantVelocity } from "../models/motion.js";
 import type { MeasurementGeometry } from "../models/point-model.js";
 import { type Covariance2, distance, type Vector3 } from "../types/geometry.js";
 import type { AccelerationEstimator } from "./acceleration.js";
-import { ACCELERATION_DENSITY, MANOEUVRE, MIN_SIGMA, RESTING_SPEED, TIMING_SIGMA, VERTICAL_SHARE } from "./parameters.js";
+import {
+  ACCELERATION_DENSITY,
+  MANOEUVRE,
+  MIN_SIGMA,
+  RESTING_SPEED,
+  TIMING_SIGMA,
+  VERTICAL_SHARE,
+} from "./parameters.js";
 import { recentring } from "./recentre.js";
 
 export const VELOCITY = 3;

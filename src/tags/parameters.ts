@@ -75,8 +75,8 @@ export const FORGET_SECONDS = 120;
 
 /** A test of the site: the rounds that it rests on, s for which one is kept, and s between tests. */
 export const SITE_TEST = { epochs: 24, seconds: 60, interval: 4 };
-/** Snapshot fits for each second of input that the tests may use: about 2% of a core. */
-export const FITS_PER_SECOND = 2000;
+/** Snapshot fits for each second of input that an urgent test may use: about 3% of a core. */
+export const FITS_PER_SECOND = 4000;
 /** The prior log odds of each fault of a site. Those with more to fit pay for it here. */
 export const FAULT_LOG_ODDS = { swapped: -6, sign: -8, blocked: -8, delay: -9, moved: -14 };
 /** No model of a fault is exact: explanations whose log odds differ by less than this share are not told apart. */

@@ -66,14 +66,20 @@ test("a body gets one rigid path with a heading", () => {
   const site = { bodies: { cart: { tags: offsets } } };
   const scene = new RangeScene({ tags: 2, path: () => paths.shift(), noise: 0.1, multipath: 0.01, site });
   const ranges = scene.ranges(15);
-  // The start is rough on purpose: a fifth of a radian and a tenth of a metre off.
+  // The start is rough on purpose: a fifth of a radian and up to a fifth of a metre off.
   const times = [...new Set(ranges.map(({ t }) => Math.floor(10 * t + 1e-6) / 10))];
-  const poses = times.map((t) => ({ type: "pose", t, x: origin(t)[0] + 0.1, y: origin(t)[1], yaw: yaw(t) + 0.2 }));
+  const poses = times.map((t) => ({
+    type: "pose",
+    t,
+    x: origin(t)[0] + 0.2 * Math.sin(2 * t),
+    y: origin(t)[1],
+    yaw: yaw(t) + 0.2,
+  }));
   const events = eventsOf(ranges, scene.site);
   const tracks = new Map(Object.keys(offsets).map((id) => [id, events.filter((event) => event.id === id)]));
   const fixed = new Map(scene.settings.anchors.map((position, k) => [`A${k}`, { position, covariance: [0, 0, 0] }]));
   Array.from(smoothEvents(defineSite(scene.site), fixed, ranges, tracks, new Map([["cart", poses]])));
   expect(rootMeanSquare(poses.map((pose) => Math.sin(pose.yaw - yaw(pose.t))))).toBeLessThan(0.12);
-  expect(rootMeanSquare(poses.map(({ t, x, y }) => Math.hypot(x - origin(t)[0], y - origin(t)[1])))).toBeLessThan(0.08);
+  expect(rootMeanSquare(poses.map(({ t, x, y }) => Math.hypot(x - origin(t)[0], y - origin(t)[1])))).toBeLessThan(0.07);
   expect(poses.every(({ yawVariance }) => yawVariance > 0 && yawVariance < 0.2)).toBe(true);
 });

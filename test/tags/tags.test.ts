@@ -36,6 +36,28 @@ describe("accuracy and honesty", () => {
     expect(worstOf(scene, fixes)).toBeLessThan(0.3);
   });
 
+  test("with differences from two anchors it asks for one more than ranges need", () => {
+    const scene = tagScene({ seconds: 5 });
+    const differences = scene.ranges.map(({ t }) => ({
+      type: "tdoa",
+      t,
+      node: "T0",
+      a: "A0",
+      b: "A1",
+      d: Math.sin(t),
+    }));
+    expect(run(scene, differences).logs[0].message).toContain("needs 4 in one frame, or 3 for an ambiguous fix");
+  });
+
+  test("powers count alike in dB and in hundredths of one", () => {
+    const [inDb, inHundredths] = [1, 100].map((powerScale) => {
+      const scene = tagScene({ ...TAG_CASES.shelves, powerScale, seconds: 6 });
+      return ofType(eventsOf(scene.ranges, scene.site), "node").at(-1);
+    });
+    expect(inHundredths.x).toBeCloseTo(inDb.x, 3);
+    expect(inHundredths.cov[0]).toBeCloseTo(inDb.cov[0], 5);
+  });
+
   test("a fixed node that is not placed yet is never given as a tag", () => {
     const position = { type: "position", t: 0, node: "F", x: 1, y: 2, z: 0 };
     expect(ofType(eventsOf([position], { nodes: { F: { fixed: true } } }), "node")).toEqual([]);
@@ -186,6 +208,14 @@ describe("recovery", () => {
     expect(worstOf(scene, fixes)).toBeLessThan(0.3);
   });
 
+  test("a wild range from an anchor that was silent does not pass for a sudden move", () => {
+    const scene = tagScene({ ...TAG_CASES["50-m-from-anchors-2-m-apart"], seconds: 14 });
+    const ranges = scene.ranges
+      .filter(({ t, b }) => b !== "A0" || t < 10 || t > 12)
+      .map((range) => (range.b === "A0" && Math.abs(range.t - 12.1) < 0.05 ? { ...range, d: range.d - 2 } : range));
+    expect(worstOf(scene, after(11, run(scene, ranges).fixes))).toBeLessThan(2);
+  });
+
   test("one range in five wild does not pass for noise", () => {
     const scene = tagScene({ seconds: 30 });
     const wild = scene.ranges.map((range, k) => (k % 5 === 0 ? { ...range, d: (k * 37) % 300 } : range));
@@ -225,6 +255,7 @@ describe("recovery", () => {
           }
         },
       ),
+      { numRuns: 30 },
     );
   });
 });

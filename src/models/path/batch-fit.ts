@@ -79,7 +79,7 @@ export class BatchFit {
   *solve(tolerance: number): Work<number> {
     this.solved ??= {
       network: yield* LegNetwork.create(this.rows, this.start.length, this.hubs),
-      state: Float64Array.from(this.start),
+      state: new Float64Array(this.start),
     };
     // Damping would hold back what the data hardly tell, such as the size of a map against its delays.
     const prior = new Float64Array(this.start.length);
@@ -90,7 +90,9 @@ export class BatchFit {
 
   /** What each row reads, less its target. */
   residuals(): Float64Array {
-    return this.network.linearise(Float64Array.from(this.state)).map((value, row) => value - this.errors[row].target);
+    const values = this.network.linearise(new Float64Array(this.state));
+    for (let row = 0; row < values.length; row++) values[row] -= this.errors[row].target;
+    return values;
   }
 
   /** Prepares `covariance` and `influence`. Gives the weight of each row. */
@@ -151,11 +153,12 @@ export class BatchFit {
 
   /** For a step under `prior`, or else for the covariance. */
   private *factor(prior?: Float64Array): Work<Float64Array> {
-    const { loss, errors } = this;
-    const weights = this.residuals().map((residual, row) => {
-      loss.cost(row, residual + errors[row].target);
-      return loss.weight * (prior ? 1 : loss.efficiency(row));
-    });
+    const { loss } = this;
+    const weights = this.network.linearise(new Float64Array(this.state));
+    for (let row = 0; row < weights.length; row++) {
+      loss.cost(row, weights[row]);
+      weights[row] = loss.weight * (prior ? 1 : loss.efficiency(row));
+    }
     yield 2 * ROW_COST * weights.length;
     // A point that too few ranges hold is then 100 m unsure, not singular.
     const diagonal = (prior ?? new Float64Array(this.start.length)).map((information) => information + 1e-4);

@@ -114,7 +114,7 @@ export class LegNetwork implements SparseModel {
   }
 
   static *create(rows: LegRows, unknowns: number, hubs: ReadonlySet<number>): Work<LegNetwork> {
-    const [rowStart, columns] = [Int32Array.from(rows.rowStart), Int32Array.from(rows.columns)];
+    const [rowStart, columns] = [new Int32Array(rows.rowStart), new Int32Array(rows.columns)];
     return new LegNetwork(rows, yield* SparseNormalEquations.create(unknowns, rowStart, columns, hubs));
   }
 

@@ -75,7 +75,11 @@ export class PathFit extends BatchFit {
     }
     for (const [tag, ends] of links) {
       for (const [end, readings] of ends) {
-        this.links.push(new LinkError(this, readings, this.multipath, this.steps, this.multipathMetres, (t) => this.legAt(t, tag, end)));
+        this.links.push(
+          new LinkError(this, readings, this.multipath, this.steps, this.multipathMetres, (t) =>
+            this.legAt(t, tag, end),
+          ),
+        );
         yield 1000 * readings.length;
       }
     }

@@ -11,6 +11,10 @@ export class FaultDetector {
   private limit = 0;
   private seenUntil = -Infinity;
 
+  get hasFoundHealthy(): boolean {
+    return this.limit > 0;
+  }
+
   /** `epochs` are latest first. It yields the number of fits that it has made. */
   *detects(epochs: readonly Epoch[]): Work<boolean> {
     for (const epoch of epochs.filter(({ t }) => t > this.seenUntil).reverse()) {
@@ -23,8 +27,8 @@ export class FaultDetector {
     return this.sum > this.limit;
   }
 
-  tested(hasFound: boolean): void {
+  tested(isHealthy: boolean): void {
     this.sum = 0;
-    this.limit = hasFound ? 0 : Math.min(this.limit + 1 / 3, SITE_TEST.epochs / 4);
+    this.limit = isHealthy ? Math.min(this.limit + 1 / 3, SITE_TEST.epochs / 4) : 0;
   }
 }

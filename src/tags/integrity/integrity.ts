@@ -35,6 +35,8 @@ export class Integrity {
   private test: Work | undefined;
   /** Fits that may still be made; below zero after a long slice. */
   private credit = 0;
+  /** Unless the test only repeats what is known: that the site is healthy, or what its fault is. */
+  private isUrgent = true;
   private now = -Infinity;
   private nextTest = -Infinity;
 
@@ -100,7 +102,8 @@ export class Integrity {
   }
 
   advance(t: number): void {
-    this.credit = Math.min(this.credit + (t - this.now) * FITS_PER_SECOND, FITS_PER_SECOND / 10);
+    const rate = this.isUrgent ? FITS_PER_SECOND : FITS_PER_SECOND / 4;
+    this.credit = Math.min(this.credit + (t - this.now) * rate, rate / 20);
     this.now = t;
     if (t >= this.nextTest) this.startTest(t);
     while (this.test && this.credit > 0) {
@@ -119,7 +122,9 @@ export class Integrity {
     }
     if (this.test) return;
     const next = this.windows.nextTest(t);
-    if (next) this.test = this.run(next);
+    if (!next) return;
+    this.isUrgent = this.pending.length > 0 || (this.confirmed.length === 0 && !next.detector.hasFoundHealthy);
+    this.test = this.run(next);
   }
 
   private *run({ epochs, anchors, detector }: SiteTest): Work {
@@ -131,7 +136,8 @@ export class Integrity {
       new Set(this.confirmed.flatMap((finding) => (finding.kind === "unexplained" ? [] : finding.anchors))),
     );
     const found = [...faults.map(findingOf), ...(isUnexplained ? [unexplained(anchors)] : [])];
-    detector.tested(found.length > 0);
+    // Too few epochs are no proof of health.
+    detector.tested(found.length === 0 && epochs.length === SITE_TEST.epochs);
     const isTested = (finding: Finding): boolean => finding.anchors.some((anchor) => anchors.includes(anchor));
     const earlier = [...this.confirmed, ...this.pending];
     const holding = found.filter((finding) => earlier.some((other) => overlap(finding, other)));

@@ -1,3 +1,4 @@
+import { UNKNOWN_YAW_VARIANCE } from "../../math/heading.js";
 import { combine, known, knownPoint, type Linear } from "../../models/path/leg-network.js";
 import { KNOT_SECONDS } from "../../models/path/parameters.js";
 import { interpolated, type PathFit } from "../../models/path/path-fit.js";
@@ -7,8 +8,6 @@ import type { EventOf } from "../../types/events.js";
 
 /** One sigma by which a heading's cosine and sine may leave the unit circle: a body is rigid to a hundredth. */
 const RIGIDITY = new Spread({ usual: 0.01 });
-/** That of a heading of which nothing is known, rad². */
-const UNKNOWN_YAW_VARIANCE = Math.PI ** 2 / 3;
 
 /** A body's heading as splines of its cosine and sine, in which the place of each tag is linear. */
 export class Heading {

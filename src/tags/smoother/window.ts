@@ -69,7 +69,7 @@ export class Window {
   /** A tag on its own. */
   addTag(id: string, fixes: readonly TagEvent[]): void {
     const addStretch = this.startTag(id, fixes);
-    const turning = this.acceleration();
+    const turning = this.acceleration(fixes);
     for (const events of stretchesOf(fixes)) {
       const span = this.spanOf(events);
       const origin = this.originOf(span, events, turning);
@@ -183,8 +183,14 @@ export class Window {
     return starts.map((start) => ({ at: (t) => known(start(t)), rateAt: () => known(0) }));
   }
 
-  private acceleration(): Spread {
-    return new Spread(ERRORS.acceleration);
+  /** One round cannot learn a drone's agility from a walker's, so it starts from how the filter's velocity changes. */
+  private acceleration(fixes: readonly TagEvent[] = []): Spread {
+    const densities = fixes.flatMap(({ t, vx = 0, vy = 0 }) => {
+      const later = fixes[indexAt(fixes, t + KNOT_SECONDS)];
+      return later ? (((later.vx ?? 0) - vx) ** 2 + ((later.vy ?? 0) - vy) ** 2) / (2 * (later.t - t)) : [];
+    });
+    const { usual, least } = ERRORS.acceleration;
+    return new Spread({ usual: Math.max(Math.sqrt(median(densities)) || 0, usual), least });
   }
 
   private delayOf(id: string, spread: Spread): Linear {
