@@ -20,7 +20,7 @@ import { CLUTTERS, type Epoch, type Fault, isConsistent, snapshotOf } from "./fa
 export interface Diagnosis {
   /** For each fault that was found, the explanations that fit about as well, best first. */
   readonly faults: Fault[][];
-  /** Swaps and signs that the ranges neither show nor rule out, and that would move the tag far, as when a tag never moves. */
+  /** Faults that the ranges neither show nor rule out, and that would move the tag, as when a tag never moves. */
   readonly doubts: Fault[];
   /** Whether over two thirds of the epochs fit no one place even so, and of the latest too, as a fault may have ended. */
   readonly isUnexplained: boolean;
@@ -70,11 +70,10 @@ export function* diagnose(
     if (!best || best.logOdds < ABOUT_AS_WELL) {
       const [{ position }] = present.fits;
       const open = found.filter(
-        ({ logOdds, scored }) => logOdds > -ABOUT_AS_WELL && distance(scored.fits[0].position, position) > ALERT_LIMIT,
+        ({ logOdds, scored }) =>
+          logOdds > -ABOUT_AS_WELL && distance(scored.fits[0].position, position) > ALERT_LIMIT / 2,
       );
-      doubts = open
-        .map(({ fault }) => fault)
-        .filter(({ kind }) => known.length === 0 && (kind === "swapped" || kind === "sign"));
+      if (known.length === 0) doubts = open.map(({ fault }) => fault);
       break;
     }
     const margin = Math.max(ABOUT_AS_WELL, MODEL_ERROR * best.logOdds);

@@ -25,8 +25,8 @@ export class Integrity {
   private pending: Finding[] = [];
   /** The warnings given on those that are confirmed. */
   private told: Finding[] = [];
-  /** Anchors that may be swapped or have a wrong sign, for all that the ranges can tell. */
-  private doubted: string[] = [];
+  /** What the ranges neither show nor rule out. */
+  private doubted: Finding[] = [];
   /** By neighbour: the link on which it was found frozen. */
   private readonly frozen = new Map<string, { link: Link; finding: Finding }>();
   private readonly excluded = new Set<string>();
@@ -128,7 +128,7 @@ export class Integrity {
   }
 
   private *run({ epochs, anchors, detector }: SiteTest): Work {
-    const open = [...this.doubted, ...[...this.confirmed, ...this.pending].flatMap((finding) => finding.anchors)];
+    const open = [...this.doubted, ...this.confirmed, ...this.pending].flatMap((finding) => finding.anchors);
     if (!(yield* detector.detects(epochs)) && !anchors.some((id) => open.includes(id))) return;
     const { faults, doubts, isUnexplained } = yield* diagnose(
       epochs,
@@ -153,7 +153,7 @@ export class Integrity {
       this.told.push(finding);
       this.context.log(finding.metres > ALERT_LIMIT ? "warning" : "info", CODES[finding.kind], finding.message);
     }
-    this.doubted = [...this.doubted.filter((id) => !anchors.includes(id)), ...doubts.flatMap((fault) => fault.anchors)];
+    this.doubted = [...this.doubted.filter((old) => !isTested(old)), ...doubts.map((fault) => findingOf([fault]))];
     this.pending = [
       ...this.pending.filter((old) => !isTested(old)),
       ...found.filter((finding) => !holding.includes(finding)),
@@ -167,9 +167,10 @@ export class Integrity {
     this.excluded.clear();
     this.suspects.clear();
     this.biases.clear();
-    for (const id of this.doubted) this.suspects.add(id);
+    for (const { kind, anchors } of this.doubted)
+      for (const id of kind === "swapped" || kind === "sign" ? anchors : []) this.suspects.add(id);
     // Widening needs no second test, as it costs little if the first was wrong.
-    for (const { suspects, metres } of this.pending)
+    for (const { suspects, metres } of [...this.doubted, ...this.pending])
       for (const id of suspects) this.biases.set(id, Math.min(metres, 2 * ALERT_LIMIT));
     for (const { kind, anchors, suspects, metres } of this.confirmed) {
       if (metres < 2 * ALERT_LIMIT) for (const id of suspects) this.biases.set(id, metres);
