@@ -40,9 +40,9 @@ export function freeNodesOf(network: Network): number[] {
   return indices(network.graph.size).filter((node) => !isAnchor(network, node));
 }
 
-/** Many links for each node leave no room for a fold, and many nodes no time to look for one. */
+/** Many links for nearly each node, whose counts scatter by their root, leave no room for a fold, and many nodes no time to look for one. */
 export function isLargeAndDense({ graph }: Network): boolean {
-  return graph.size > LARGE_NETWORK && graph.edgeCount > MANY_LINKS * graph.size;
+  return graph.size > LARGE_NETWORK && 2 * graph.edgeCount > (MANY_LINKS + Math.sqrt(MANY_LINKS)) * graph.size;
 }
 
 /** 0 for an anchor, 2 for a node of known height, and otherwise 3. */

@@ -65,7 +65,7 @@ export const LARGE_NETWORK = 100;
 /** Positions agree within this share of a usual link. */
 export const SAME_PLACE = 0.3;
 /** A node with this many clear links can only be somewhere else as its mirror image. */
-export const MANY_LINKS = 7;
+export const MANY_LINKS = 10;
 /** Of a first map. Fewer leave the zigzag of single paths in it, and now and then a fold. */
 export const LANDMARKS = 24;
 /** Enough to stand for many: the sets of links that are tried, and the nodes that give way. */

@@ -76,8 +76,8 @@ function fitsWell(network: Network, model: RangeNetwork, { state, noise }: Candi
 }
 
 /**
- * If the starts never agreed, the best may still be a wrong minimum. These are the nodes that fewer than two other
- * starts put in about the same place.
+ * If the starts never agreed, the best may still be a wrong minimum. These are the nodes that fewer than a third of the
+ * other starts put in about the same place.
  */
 export function unconfirmedNodes(network: Network, [best, ...others]: readonly Candidate[]): number[] {
   if (others.length < 2 || others.some(({ score }) => score < best.score + ABOUT_AS_WELL)) return [];
@@ -88,7 +88,7 @@ export function unconfirmedNodes(network: Network, [best, ...others]: readonly C
   const near = (SAME_PLACE * median(network.measured)) ** 2;
   const votes = (node: number): number =>
     states.filter((state) => squaredDistance(pointOf(state, node), pointOf(best.state, node)) < near).length;
-  return free.filter((node) => votes(node) < Math.min(2, others.length - 1));
+  return free.filter((node) => votes(node) < Math.ceil(others.length / 3));
 }
 
 /** Wary of long ranges from the first, since the shares are not known yet. */
