@@ -73,7 +73,7 @@ export const SAMPLE_SIZE = 16;
 /** Neighbours that give way take up at most about this factor of a move's log odds. */
 export const RELIEF = 4;
 
-// The walk
+// The walk, whose equations are in docs/methods/walk.md
 
 /** m over which the lasting error of a link, multipath or an obstacle, changes by e. */
 export const MULTIPATH_LENGTH = 1;
