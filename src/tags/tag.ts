@@ -29,6 +29,8 @@ export class Tag {
   readonly height: Height;
   private readonly model: TagModel;
   private hypotheses: Hypotheses | undefined;
+  /** The measurements of this round. They are taken together, while the filters are in the processor's cache. */
+  private readonly waiting: Measurement[] = [];
   private basis: Basis = { frame: "site", ambiguous: false };
   /** The mean covariance of the fixed nodes in use. Their errors are largely shared, and move the tag with them. */
   private mapCovariance: Covariance2 = [0, 0, 0];
@@ -99,7 +101,7 @@ export class Tag {
     }
     first.latest = { t, model, nodes: links.map(({ fix }) => fix.position), links, value, variance };
     if (!this.hypotheses || !links.every((link) => belongs(link, this.basis))) return undefined;
-    this.hypotheses.update(first.latest);
+    this.waiting.push(first.latest);
     this.groundedAt = Math.max(this.groundedAt, first.groundedAt);
     return undefined;
   }
@@ -116,6 +118,8 @@ export class Tag {
 
   /** After a round of measurements: starts the track, or now and then checks it. Gives whether it was time for that. */
   endRound(t: number): boolean {
+    for (const measurement of this.waiting.splice(0))
+      if (measurement.links.every((link) => link.fix)) this.hypotheses?.update(measurement);
     const isDue = t >= this.reviewedAt + P.REVIEW_SECONDS;
     this.hypotheses?.endRound(this.roundEndedAt, isDue);
     this.roundEndedAt = t;

@@ -18,8 +18,8 @@ export const LIMITS = {
   range: 2000,
   /** m. An uncalibrated board reads a little below zero at close range. */
   negativeRange: -5,
-  /** Either side of zero. Boards give dB, hundredths of one or raw 32-bit counts, and any such scale serves. */
-  power: 2 ** 32,
+  /** Either side of zero. Boards give dB, or fractions of one as whole numbers, and any such scale serves. */
+  power: 1e6,
   /** m from the origin: leaves room for map-grid coordinates. */
   coordinate: 1e7,
   /** m, of each side of the area in which objects are tracked. */

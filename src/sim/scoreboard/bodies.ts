@@ -29,7 +29,7 @@ const CASES: Record<string, Partial<RobotOptions> & { quick?: boolean; seeds?: n
   "one-of-two-drops-out": { spoil: silent("T1", (t) => t % 10 > 6) },
 };
 
-export const BODY_SCENARIOS = Object.entries(CASES).map(
+const LIVE = Object.entries(CASES).map(
   ([name, { quick, seeds = 4, ...options }]): Scenario<RobotScene> => ({
     name: `bodies/${name}`,
     quick,
@@ -47,3 +47,15 @@ export const BODY_SCENARIOS = Object.entries(CASES).map(
     }),
   }),
 );
+
+const SMOOTHED = LIVE.filter(({ name }) => /two-tags|spinning|people|one-of-two/.test(name)).map(
+  (scenario): Scenario<RobotScene> => ({
+    ...scenario,
+    name: `${scenario.name}-smoothed`,
+    estimator: "smoother",
+    quick: false,
+    seeds: 2,
+  }),
+);
+
+export const BODY_SCENARIOS = [...LIVE, ...SMOOTHED];

@@ -3,7 +3,6 @@ import type { UwbdEvent } from "../../types/events.js";
 import type { PositionObservation, RangeObservation, TdoaObservation } from "../../types/observations.js";
 import type { Site } from "../../types/site.js";
 import type { NodeFix, NodeMap, StageContext } from "../../types/stage.js";
-import { Bodies } from "../bodies/bodies.js";
 import { MAX_MEASUREMENTS } from "../parameters.js";
 import { Tags } from "../tags.js";
 import { smoothEvents } from "./smooth.js";
@@ -82,11 +81,7 @@ export function* smoothSession({ site, fixed, isFixed, observations }: Session):
   };
   const log: StageContext["log"] = (level, code, message) => emit({ type: "log", t: now, level, code, message });
   const nodes: NodeMap = { fixed, revision: 0, fixOf: (id) => fixed.get(id) ?? tags.fixOf(id) };
-  const tags: Tags = new Tags(
-    { site: { ...site, bodies: {} }, emit, log, wants: () => true, drop() {} },
-    nodes,
-    isFixed,
-  );
+  const tags: Tags = new Tags({ site, emit, log, wants: () => true, drop() {} }, nodes, isFixed);
   const measurements: Measurement[] = [];
   for (const [index, observation] of observations.entries()) {
     if (observation.t > now) {
@@ -110,21 +105,5 @@ export function* smoothSession({ site, fixed, isFixed, observations }: Session):
     done += count;
     yield FILTER_SHARE + ((1 - FILTER_SHARE) * done) / measurements.length;
   }
-  return withPoses(events.sort(byTime), site, isFixed);
-}
-
-/** Adds the pose that fits each round of a body's smoothed tags. */
-function withPoses(events: readonly UwbdEvent[], site: Site, isFixed: Session["isFixed"]): UwbdEvent[] {
-  const all: UwbdEvent[] = [];
-  const emit = (event: UwbdEvent): void => void all.push(event);
-  const log: StageContext["log"] = (level, code, message) =>
-    emit({ type: "log", t: all.at(-1)?.t ?? 0, level, code, message });
-  const bodies = new Bodies({ site, emit, log, wants: () => true, drop() {} }, isFixed);
-  for (const event of events) {
-    emit(event);
-    bodies.advance(event.t);
-    if (event.type === "node") bodies.addFix(event);
-  }
-  bodies.finish();
-  return all;
+  return events.sort(byTime);
 }

@@ -1,5 +1,5 @@
 import { addOuter } from "../../math/covariance2.js";
-import { mean, median } from "../../math/statistics.js";
+import { mean, median, rootMeanSquare } from "../../math/statistics.js";
 import { complete } from "../../math/work.js";
 import { known, type Linear, type LinearPoint } from "../../models/path/leg-network.js";
 import { ERRORS, KNOT_SECONDS } from "../../models/path/parameters.js";
@@ -81,7 +81,10 @@ export class Window {
   addBody(id: string, allPoses: readonly PoseEvent[], tags: ReadonlyMap<string, readonly TagEvent[]>): void {
     const offsets = this.site.bodies[id].tags;
     const members = [...tags].map(([tag, fixes]) => ({ tag, fixes, addStretch: this.startTag(tag, fixes) }));
-    const [turning, spinning] = [this.acceleration(), this.acceleration()];
+    const turning = this.acceleration(allPoses);
+    // The cosine and the sine of a steady turn accelerate by ω², which is white over one knot.
+    const spin = rootMeanSquare(allPoses.map(({ yawRate = 0 }) => yawRate ** 2)) * Math.sqrt(KNOT_SECONDS);
+    const spinning = new Spread({ ...ERRORS.acceleration, usual: ERRORS.acceleration.usual + spin });
     for (const poses of stretchesOf(allPoses)) {
       const span = this.spanOf(poses);
       const origin = this.originOf(span, poses, turning);
@@ -184,7 +187,7 @@ export class Window {
   }
 
   /** One round cannot learn a drone's agility from a walker's, so it starts from how the filter's velocity changes. */
-  private acceleration(fixes: readonly TagEvent[] = []): Spread {
+  private acceleration(fixes: readonly PathEvent[] = []): Spread {
     const densities = fixes.flatMap(({ t, vx = 0, vy = 0 }) => {
       const later = fixes[indexAt(fixes, t + KNOT_SECONDS)];
       return later ? (((later.vx ?? 0) - vx) ** 2 + ((later.vy ?? 0) - vy) ** 2) / (2 * (later.t - t)) : [];
