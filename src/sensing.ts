@@ -1,12 +1,9 @@
 import { Echoes } from "./radar/cir/echoes.js";
+import { SCANS_PER_SECOND, SILENCE_SECONDS } from "./radar/parameters.js";
 import { Objects } from "./radar/track/objects.js";
 import { detectorFor } from "./thesis/methods.js";
 import type { CirObservation, EchoObservation } from "./types/observations.js";
 import type { NodeMap, Stage, StageContext } from "./types/stage.js";
-
-const SCANS_PER_SECOND = 10;
-/** s. Scans go on for this long after the last record, so that the tracks end and the last event shows nobody. */
-const RUN_ON_SECONDS = 3;
 
 /** The radar half of the pipeline: joins `echoes` (taps to evidence) to `track` (evidence to objects), scan by scan. */
 export class Sensing implements Stage {
@@ -41,16 +38,16 @@ export class Sensing implements Stage {
   advance(t: number): void {
     this.now = t;
     if (t >= this.scanEnd) {
-      this.scan(this.scanEnd - 0.5 / SCANS_PER_SECOND);
-      this.scanEnd = this.scanEnd - this.heardAt < RUN_ON_SECONDS ? endOfScanAt(t) : Infinity;
+      // After a gap in the input, no more records will come for this round.
+      this.scan(this.scanEnd - 0.5 / SCANS_PER_SECOND, t - this.heardAt > this.context.site.detection.longestScan);
+      // Scans go on after the last record until the tracks have ended, so that the last event shows nobody.
+      this.scanEnd = this.scanEnd - this.heardAt < SILENCE_SECONDS + 2 / SCANS_PER_SECOND ? endOfScanAt(t) : Infinity;
     }
-    this.objects.advance(t);
   }
 
   finish(): void {
-    if (this.scanEnd < Infinity) this.scan(Math.min(this.now, this.scanEnd - 0.5 / SCANS_PER_SECOND));
+    if (this.scanEnd < Infinity) this.scan(Math.min(this.now, this.scanEnd - 0.5 / SCANS_PER_SECOND), true);
     this.scanEnd = Infinity;
-    this.objects.finish();
   }
 
   private heard(): void {
@@ -59,7 +56,7 @@ export class Sensing implements Stage {
   }
 
   /** `t` is the middle of the scan, where its evidence says most. */
-  private scan(t: number): void {
+  private scan(t: number, final: boolean): void {
     const { context, echoes, objects, byLists } = this;
     const profiles = echoes.close(t);
     if (byLists || context.wants("echo")) {
@@ -68,7 +65,7 @@ export class Sensing implements Stage {
         if (byLists) objects.addEchoes(echo);
       }
     }
-    objects.scan(t, this.heardAt, byLists ? [] : profiles);
+    objects.scan(t, this.heardAt, byLists ? [] : profiles, final);
     echoes.learn(t);
   }
 }

@@ -72,7 +72,7 @@ export class Imm {
 const offset: number[] = [];
 
 /** The Gaussian with the mean and covariance of a mixture. */
-function blend(parts: readonly KalmanFilter[], shares: readonly number[], into: KalmanFilter): KalmanFilter {
+export function blend(parts: readonly KalmanFilter[], shares: readonly number[], into: KalmanFilter): KalmanFilter {
   const { size, state, covariance } = into;
   state.fill(0);
   covariance.fill(0);

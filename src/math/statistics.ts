@@ -38,3 +38,13 @@ export function round(value: number, decimals: number): number {
   const scale = 10 ** decimals;
   return Math.round(value * scale) / scale + 0;
 }
+
+/** The log odds of a probability. One that has been rounded to 0 or 1 gives those of the nearest that has not. */
+export function logit(probability: number): number {
+  const kept = clamp(probability, Number.EPSILON, 1 - Number.EPSILON);
+  return Math.log(kept / (1 - kept));
+}
+
+export function probabilityOf(logOdds: number): number {
+  return 1 / (1 + Math.exp(-logOdds));
+}

@@ -3,12 +3,8 @@ import { median } from "../math/statistics.js";
 import { LIMITS } from "../types/limits.js";
 import type { Observation } from "../types/observations.js";
 import { defineSite, type Site } from "../types/site.js";
-import type { Obstacle } from "./track/layout.js";
-
-/** Frames a second from a pair of nodes. With fewer, a walker crosses more than a tap between two of them. */
-const MIN_FRAME_RATE = 4;
-/** s. Boards take a moment to start, so the user is told only of a shortage that lasts. */
-const PATIENCE_SECONDS = 5;
+import type { Obstacle } from "./geometry.js";
+import { MIN_FRAME_RATE, PATIENCE_SECONDS } from "./parameters.js";
 
 /** Whether the site file has a setting that serves only to sense people. */
 export function asksForPeople({ objectHeight, objects, detection }: Site): boolean {

@@ -4,8 +4,6 @@ import type { World } from "./world.js";
 
 /** m. The radar equation fails closer to an antenna than this. */
 export const NEAR_FIELD = 0.7;
-/** Upright antennas send and hear less towards the floor and the ceiling. */
-const STEEP_PATH_GAIN = 0.6;
 
 /** A way between an antenna and any point: as if from `source`, after `before` metres, with amplitude `gain` / r. */
 export interface Way {
@@ -31,7 +29,7 @@ export class Antenna {
     const [x, y, z] = position;
     const images: Vector3[] = [...room.mirrored(position), [x, y, -z], [x, y, 2 * room.ceiling - z]];
     this.ways = [
-      ...images.map((source, k) => ({ source, before: 0, gain: -room.finishes[k] * (k < 4 ? 1 : STEEP_PATH_GAIN) })),
+      ...images.map((source, k) => ({ source, before: 0, gain: -room.finishes[k] * (k < 4 ? 1 : settings.steepGain) })),
       ...room.furniture.map((source, k) => {
         const before = distance(position, source);
         const gain = (room.finishes[images.length + k] * this.gainTowards(source)) / Math.max(before, NEAR_FIELD);

@@ -11,8 +11,8 @@ import type { World } from "./world.js";
 const LEAD_TAPS = 16;
 /** m. A radar's own leakage is as strong as a direct path of this length. */
 const LEAKAGE_DISTANCE = 4;
-/** A path that is weaker than this against the direct one is left out: −54 dB. */
-const FAINTEST = 0.002;
+/** A path that is weaker than this against the direct one is left out: −50 dB. */
+const FAINTEST = 0.003;
 /** Radians by which what a body takes from a path is turned, as some of the wave creeps round it. */
 const SHADOW_PHASE = 0.35;
 
@@ -110,15 +110,17 @@ export class Channel {
     const legA = gainA / Math.max(there, NEAR_FIELD);
     const legB = gainB / Math.max(back, NEAR_FIELD);
     pulse.add(out, 1, origin, Math.max(0, there + back + offset), strength * legA * legB);
-    const addGhosts = ({ ways }: Antenna, straight: number, gain: number): void => {
-      for (const way of ways) {
-        const leg = distance(way.source, centre);
-        const amplitude = (gain * way.gain) / Math.max(leg, NEAR_FIELD);
-        if (Math.abs(amplitude) < FAINTEST) continue;
-        pulse.add(out, 1, origin, Math.max(0, straight + way.before + leg + offset), amplitude);
-      }
-    };
-    addGhosts(a, back, strength * world.settings.ghosts * legB);
-    addGhosts(b, there, strength * world.settings.ghosts * legA);
+    this.addGhosts(out, origin, a, centre, back + offset, strength * world.settings.ghosts * legB);
+    this.addGhosts(out, origin, b, centre, there + offset, strength * world.settings.ghosts * legA);
+  }
+
+  /** `rest` and `gain` are the excess and the amplitude of all but the leg between `end` and the part. */
+  private addGhosts(out: Samples, origin: number, end: Antenna, centre: Vector3, rest: number, gain: number): void {
+    for (const way of end.ways) {
+      const leg = distance(way.source, centre);
+      const amplitude = (gain * way.gain) / Math.max(leg, NEAR_FIELD);
+      if (Math.abs(amplitude) > FAINTEST)
+        this.pulse.add(out, 1, origin, Math.max(0, rest + way.before + leg), amplitude);
+    }
   }
 }

@@ -56,6 +56,7 @@ const layout = {
     .default(0)
     .describe("Inner walls: how many, or `[x1, y1, x2, y2]` for each."),
   furniture: count(0, 64, 4, "Still reflectors."),
+  wallFurniture: share(0, "Share of them that stand against a wall, at any height."),
   furnitureMoveSeconds: seconds(0, "Mean time between moves of a piece of furniture; 0 is never."),
 };
 
@@ -100,11 +101,22 @@ const channel = {
   pulseDelayNs: number(0, 5, 1.15, "From the reported first path to its peak."),
   tapNoiseDb: number(-200, 0, -38, "Receiver noise against the strongest tap."),
   flutterDb: number(-200, 0, -23, "Noise against the static level around each tap."),
+  flutterPatterns: share(0, "Share of that noise that lies in three fixed patterns over the taps."),
+  flutterDrift: share(0, "Share of those patterns that drifts over seconds."),
+  flutterBursts: number(0, 3, 0, "One sigma of the logarithm of that noise's power from frame to frame."),
+  flutterSpreadDb: number(0, 20, 0, "One sigma of that noise's power from link to link."),
+  distortion: number(
+    0,
+    10,
+    0,
+    "Power of the patterns that turn with a frame's sampling and carrier phase, over that noise.",
+  ),
   firstPathJitter: number(0, 2, 0.1, "One sigma of the reported first path, taps."),
   gainJitter: number(0, 1, 0.07, "One sigma of the logarithm of a frame's gain."),
   multipath: number(0, 4, 1, "Scales the static reflections."),
   multipathDecay: number(0.5, 100, 5, "Path over which the diffuse reflections fall by a factor of e, m."),
   antennaDb: number(0, 10, 1.5, "One sigma of an antenna's gain around the horizon."),
+  steepGain: share(0.6, "Amplitude that it has towards the floor and the ceiling."),
   bodyScale: number(0, 2, 1, "Size of a person against an adult's; 0 is a point."),
   breathDepth: number(0, 0.05, 0.004, "Amplitude of the chest's motion, m."),
   breathsPerMinute: z.number().min(1).max(120).optional().describe("Without it, each person has their own, 10 to 22."),
@@ -112,6 +124,7 @@ const channel = {
   crossSection: number(0, 100, 0.6, "Radar cross-section of a person, m²."),
   ghosts: share(0.35, "Amplitude left to a person's echo after a bounce off a wall or furniture."),
   shadow: share(0.6, "Amplitude that a person takes from a path by standing in it."),
+  shadowHeight: number(0, 5, 0.7, "A person shades paths up to this far above their echo, m."),
   frozenShare: share(0, "Share of frames in spells that repeat one frame."),
   clippedShare: share(0, "Share of frames that overdrive the 16-bit taps."),
   pathNoise: number(0, 10, 0.1, "Echo lists: one sigma of a path, m."),

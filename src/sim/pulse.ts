@@ -4,6 +4,9 @@ import type { SceneSettings } from "./options.js";
 /** Points in a tap at which responses are tabled. Linear interpolation between them errs by less than −55 dB. */
 export const OVERSAMPLING = 16;
 
+/** One turn. A body throws hundreds of paths a frame; rounding their phases errs by less than −60 dB. */
+const SINES = Float64Array.from({ length: 4096 }, (_, i) => Math.sin((2 * Math.PI * i) / 4096));
+
 /** Half height at ±0.5. */
 const bell = (x: number): number => Math.exp(-4 * Math.LN2 * x * x);
 
@@ -45,8 +48,9 @@ export class Pulse {
     const { table } = this;
     const start = (origin + excess / this.metresPerTap + this.lead) * perTap;
     if (start >= re.length) return;
-    const cos = amplitude * Math.cos(this.radiansPerMetre * excess - phase);
-    const sin = -amplitude * Math.sin(this.radiansPerMetre * excess - phase);
+    const angle = Math.floor(((phase - this.radiansPerMetre * excess) * SINES.length) / (2 * Math.PI) + 0.5);
+    const cos = amplitude * SINES[(angle + SINES.length / 4) & (SINES.length - 1)];
+    const sin = amplitude * SINES[angle & (SINES.length - 1)];
     const stride = OVERSAMPLING / perTap;
     const first = Math.max(0, Math.ceil(start));
     const place = (first - start) * stride;

@@ -4,6 +4,7 @@ import type { CirObservation } from "../types/observations.js";
 import { DEFAULT_TAP_NS } from "../types/units.js";
 import { Antenna } from "./antenna.js";
 import { Channel } from "./channel.js";
+import { bandLimitedNoise, Flutter } from "./flutter.js";
 import { Pulse, type Samples } from "./pulse.js";
 import type { World, WorldNode } from "./world.js";
 
@@ -19,6 +20,7 @@ const NOISE_TABLE = 65_536;
 
 interface Link {
   channel?: Channel;
+  flutter?: Flutter;
   frozen?: { frame: CirObservation; left: number };
 }
 
@@ -64,7 +66,12 @@ export class Receiver {
     if (clippedShare > 0 && random.chance(clippedShare)) gain *= OVERDRIVE;
 
     channel.sample(this.response, this.level, origin, t);
-    this.addNoise(channel.peak, coherent);
+    const { flutterDb, flutterPatterns, flutterBursts } = this.world.settings;
+    const burst = flutterBursts > 0 ? Math.exp(flutterBursts * (random.normal() - flutterBursts / 2)) : 1;
+    const flutter = coherent ? undefined : this.flutterOf(tx, rx);
+    const scale = coherent ? 0 : (flutter?.scale ?? 1);
+    this.addNoise(channel.peak, (1 - flutterPatterns) * burst * scale * 10 ** (flutterDb / 10));
+    flutter?.add(this.response, this.level, fp - WINDOW_LEAD, phase, burst, t);
     const cos = gain * Math.cos(phase);
     const sin = gain * Math.sin(phase);
     const { re: real, im: imaginary } = this.response;
@@ -79,14 +86,13 @@ export class Receiver {
     return frame;
   }
 
-  private addNoise(peak: number, coherent: boolean): void {
+  private addNoise(peak: number, flutterPower: number): void {
     const { random, level } = this;
-    const { tapNoiseDb, flutterDb } = this.world.settings;
+    const { tapNoiseDb } = this.world.settings;
     this.noise ??= bandLimitedNoise(random, NOISE_TABLE + level.length);
     const { noise } = this;
     const { re, im } = this.response;
     const floorPower = peak * peak * 10 ** (tapNoiseDb / 10);
-    const flutterPower = coherent ? 0 : 10 ** (flutterDb / 10);
     // The sum of two stretches of the table practically never repeats.
     const p = random.integer(NOISE_TABLE);
     const q = random.integer(NOISE_TABLE);
@@ -97,6 +103,14 @@ export class Receiver {
       re[i] += scale * (noise[p + i] - noise[q + i]);
       im[i] += scale * (noise[r + i] - noise[s + i]);
     }
+  }
+
+  private flutterOf(tx: WorldNode, rx: WorldNode): Flutter | undefined {
+    const { settings } = this.world;
+    const link = this.linkOf(tx, rx);
+    if (settings.flutterPatterns + settings.flutterSpreadDb + settings.distortion > 0)
+      link.flutter ??= new Flutter(settings, this.random.fork());
+    return link.flutter;
   }
 
   private linkOf(tx: WorldNode, rx: WorldNode): Link {
@@ -133,10 +147,4 @@ export class Receiver {
 
 function toCounts(value: number): number {
   return Math.floor(clamp(value, -FULL_SCALE, FULL_SCALE) + 0.5) | 0;
-}
-
-/** Unit variance. Taps come twice as fast as the bandwidth needs, so neighbours share half of their noise. */
-function bandLimitedNoise(random: Random, length: number): Float32Array {
-  const white = Float32Array.from({ length: length + 1 }, () => random.normal());
-  return white.subarray(1).map((value, i) => (value + white[i]) * Math.SQRT1_2);
 }

@@ -36,7 +36,9 @@ export class Room {
     this.door = [0.3 * this.width, 0];
     const { walls } = settings;
     this.walls = typeof walls === "number" ? Array.from({ length: walls }, (_, i) => this.partition(i)) : walls;
-    this.furniture = Array.from({ length: settings.furniture }, () => [...this.somewhere(random), 0.8]);
+    this.furniture = Array.from({ length: settings.furniture }, (_, i) =>
+      i < settings.wallFurniture * settings.furniture ? this.againstWall(random) : [...this.somewhere(random), 0.8],
+    );
     const finish = new Random(settings.seed + 1);
     this.finishes = Array.from({ length: 6 + settings.furniture }, () => finish.uniform(0.6, 1.4));
   }
@@ -92,6 +94,14 @@ export class Room {
       excess += WALL_EXCESS * Math.min(slant, MOST_SLANT);
     }
     return excess;
+  }
+
+  private againstWall(random: Random): Vector3 {
+    const sides = [this.width, this.depth];
+    const place: Vector3 = [random.uniform(0, sides[0]), random.uniform(0, sides[1]), random.uniform(0.2, 2.2)];
+    const [axis, gap] = [random.integer(2), random.uniform(0.1, 0.6)];
+    place[axis] = random.chance(0.5) ? gap : sides[axis] - gap;
+    return place;
   }
 
   /** A free-standing wall, so that walkers can always get round it. */

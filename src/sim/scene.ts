@@ -1,5 +1,6 @@
 import { Random } from "../math/random.js";
 import { UsageError } from "../types/errors.js";
+import type { Vector3 } from "../types/geometry.js";
 import { LIMITS } from "../types/limits.js";
 import type { Observation } from "../types/observations.js";
 import { SITE_VERSION, type SiteInput } from "../types/site.js";
@@ -48,6 +49,11 @@ export class Scene {
 
   get radios(): Radios {
     return this.instruments;
+  }
+
+  /** Where each piece of furniture is now. */
+  get furniture(): readonly Readonly<Vector3>[] {
+    return this.world.room.furniture;
   }
 
   /** The start of the next round, s. */
@@ -153,7 +159,7 @@ function siteOf({ settings, nodes, room, robot }: World): SiteInput {
         [room.width, room.depth],
       ],
     }),
-    objectHeight: settings.personHeight,
+    ...(settings.sensing !== "none" && { objectHeight: settings.personHeight }),
     nodes: Object.fromEntries(nodes.map((node) => [node.id, entryOf(node)])),
     ...(robot && { bodies: { [ROBOT_ID]: { tags: Object.fromEntries(robot.offsets) } } }),
   };

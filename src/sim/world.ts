@@ -32,8 +32,6 @@ const ENTRY_GAP_SECONDS = 2;
 const BOB = { metres: 0.4, radiansPerSecond: 0.5 };
 /** m. A body blocks about this far either side of its centre, Fresnel zone included. */
 const BODY_RADIUS = 0.22;
-/** m from a person's echo to the top of the head. */
-const HEAD_ROOM = 0.7;
 
 /** What is really there: the room, the nodes and the people, at the start of the current round. */
 export class World {
@@ -98,7 +96,7 @@ export class World {
     const along = ((body[0] - from[0]) * dx + (body[1] - from[1]) * dy) / lengthSquared;
     if (!(along > 0 && along < 1)) return 0;
     const aside = (body[0] - from[0]) * dy - (body[1] - from[1]) * dx;
-    const above = Math.max(0, from[2] + along * (to[2] - from[2]) - body[2] - HEAD_ROOM);
+    const above = Math.max(0, from[2] + along * (to[2] - from[2]) - body[2] - this.settings.shadowHeight);
     const miss = ((aside * aside) / lengthSquared + above * above) / (BODY_RADIUS * this.settings.bodyScale) ** 2;
     return miss < 12 ? Math.exp(-miss / 2) : 0;
   }

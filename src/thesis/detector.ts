@@ -1,8 +1,10 @@
 import { median } from "../math/statistics.js";
-import { MOST_OBJECTS } from "../radar/detect/likelihood.js";
-import { nodeVarianceOf, ObjectFit } from "../radar/detect/object-fit.js";
+import { nodeVarianceOf } from "../radar/detect/covariance.js";
+import { ObjectFit } from "../radar/detect/object-fit.js";
+import { MAX_OBJECTS } from "../radar/detect/parameters.js";
 import { contains, type ObjectPlane } from "../radar/detect/plane.js";
 import { type Detection, type Detector, nearestIndex, pathVia, type ScanLink } from "../radar/detect/scan.js";
+import { AREA_MARGIN } from "../radar/parameters.js";
 import { UwbdError } from "../types/errors.js";
 import { DEFAULT_NOISE } from "../types/site.js";
 import { associateExhaustively } from "./exhaustive.js";
@@ -16,6 +18,7 @@ import {
   locateSemiLinear,
   withCovariance,
 } from "./one-object.js";
+import { GATE_SIGMAS } from "./parameters.js";
 import { scoreThreshold } from "./score-threshold.js";
 
 export type ThesisMethod = "semi-linear" | "one-receiver" | "linear" | "exhaustive" | "hough";
@@ -42,11 +45,6 @@ const CLOSED_FORMS: Record<ThesisMethod, { locate: ClosedFormMethod; needs: stri
   exhaustive: { locate: locateInClosedForm, needs: "three links or more, between nodes that are not in a line" },
   hough: { locate: locateInClosedForm, needs: "three links or more, between nodes that are not in a line" },
 };
-
-/** In sigmas: an echo this far from a peak's path is not its own, and a fit this far off on average is no object. */
-const GATE_SIGMAS = 4;
-/** m. A closed form errs more than the bound, so it may fall this far outside the area. */
-const AREA_MARGIN = 0.5;
 
 /** The methods of chapter 3 of Chang's thesis as detectors: each picks the echoes of the objects, then a closed form places them. */
 export class ThesisDetector implements Detector {
@@ -97,7 +95,7 @@ export class ThesisDetector implements Detector {
     this.thresholds.set(links.length, threshold);
     const gate = GATE_SIGMAS * Math.sqrt(houghTolerance(step, this.pathSigma) / 2);
     const peaks = houghPeaks(links, plane, { step, pathSigma: this.pathSigma, threshold });
-    return peaks.slice(0, MOST_OBJECTS).map(([x, y]) =>
+    return peaks.slice(0, MAX_OBJECTS).map(([x, y]) =>
       links.flatMap((link) => {
         const predicted = pathVia(link, x, y, plane.height);
         const path = link.paths[nearestIndex(link.paths, predicted)];

@@ -1,9 +1,7 @@
 import { pathVia, type ScanLink } from "../radar/detect/scan.js";
 import { UwbdError } from "../types/errors.js";
 import { type LinkPath, locateInClosedForm } from "./one-object.js";
-
-/** Allows 2 objects on 14 links, 3 on 6, or 4 on 4. */
-export const MOST_ASSOCIATIONS = 15_000;
+import { MAX_ASSOCIATIONS } from "./parameters.js";
 
 /** (M!)^(L − 1): the ways to share the echoes of L links among M objects. */
 export function associationCount(objects: number, links: number): number {
@@ -14,16 +12,16 @@ export function associationCount(objects: number, links: number): number {
 
 /**
  * Tries every way to share out the echoes, and returns each object's paths in the way that fits best (3.3.1 of Chang's
- * thesis). Every link must have one echo for each object. Throws, before any work, past `MOST_ASSOCIATIONS`.
+ * thesis). Every link must have one echo for each object. Throws, before any work, past `MAX_ASSOCIATIONS`.
  */
 export function associateExhaustively(links: readonly ScanLink[], height = 0): LinkPath[][] {
   const objects = links[0]?.paths.length ?? 0;
   if (links.some((link) => link.paths.length !== objects)) {
     throw new UwbdError("the exhaustive search needs the same number of echoes on every link");
   }
-  if (associationCount(objects, links.length) > MOST_ASSOCIATIONS) {
+  if (associationCount(objects, links.length) > MAX_ASSOCIATIONS) {
     throw new UwbdError(
-      `${objects} objects on ${links.length} links can be associated in more than ${MOST_ASSOCIATIONS} ways, ` +
+      `${objects} objects on ${links.length} links can be associated in more than ${MAX_ASSOCIATIONS} ways, ` +
         "the limit of the exhaustive search",
     );
   }

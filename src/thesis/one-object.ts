@@ -2,7 +2,7 @@
 import { addOuter } from "../math/covariance2.js";
 import { dot, NormalEquations } from "../math/normal-equations.js";
 import { mean } from "../math/statistics.js";
-import { addNodeDoubt, type LinkGain } from "../radar/detect/covariance.js";
+import { addNodeCovariance, type LinkGain } from "../radar/detect/covariance.js";
 import type { Detection, ScanNode } from "../radar/detect/scan.js";
 import type { Covariance2, Vector2 } from "../types/geometry.js";
 
@@ -168,6 +168,6 @@ export function locateInClosedForm(links: readonly LinkPath[], height = 0): Clos
 export function withCovariance({ x, y, gains }: ClosedForm, pathSigma: number, height = 0): Detection {
   const cov: Covariance2 = [0, 0, 0];
   for (const { gain } of gains) addOuter(cov, gain[0], gain[1], pathSigma ** 2);
-  addNodeDoubt(cov, gains, [x, y, height]);
+  addNodeCovariance(cov, gains, [x, y, height]);
   return { x, y, cov };
 }

@@ -1,6 +1,7 @@
-import { median } from "../math/statistics.js";
-import { MOST_SAMPLES, PairProblem, thinned } from "./pair-fit.js";
-import { LEAST_SAMPLES, type MotionSample, type PairGeometry, type PairMotion, WAYPOINTS } from "./pair-linear.js";
+import { median, robustSigma } from "../math/statistics.js";
+import { PairProblem, thinned } from "./pair-fit.js";
+import { type MotionSample, minSamples, type PairGeometry, type PairMotion, WAYPOINTS } from "./pair-linear.js";
+import { GATE_SIGMAS, MAX_PATH_RATE, MAX_SAMPLES, MAX_TRIES, MIN_SUPPORT, NEIGHBOURS } from "./parameters.js";
 
 export interface EchoRecord {
   readonly t: number;
@@ -12,19 +13,6 @@ export interface TimedPath {
   readonly path: number;
 }
 
-/** Records on each side that a path is compared with. */
-const NEIGHBOURS = 7;
-/** m/s. A path changes at up to twice the object's speed. */
-const FASTEST_PATH = 4;
-/** A path with this share of the best support is as good, and the shortest of those is the object, not its ghost. */
-const GOOD_SUPPORT = 0.7;
-const GATE_SIGMAS = 4;
-/** Rounds of leaving out the worst paths, and the share that must remain for the motion to count as found. */
-const MOST_TRIMS = 8;
-const LEAST_KEPT = 2 / 3;
-/** The median absolute value of a standard normal variable. */
-const MEDIAN_DEVIATION = 0.6745;
-
 /**
  * The one path of each record that belongs to the object: it has neighbours in time, and lies on their trend.
  * `pathSigma` is the least noise to allow for.
@@ -33,12 +21,13 @@ export function followEcho(records: readonly EchoRecord[], pathSigma: number): T
   const picked = records.flatMap(({ t, paths }, index): TimedPath[] => {
     const around = windowOf(records, index).filter((other) => other.t !== t);
     const supports = paths.map((path) => supportOf({ t, path }, around, pathSigma));
-    const good = paths.filter((_, k) => supports[k] >= GOOD_SUPPORT * Math.max(...supports));
+    // The shortest of the well supported paths is the object, not its ghost.
+    const good = paths.filter((_, k) => supports[k] >= MIN_SUPPORT * Math.max(...supports));
     return good.length > 0 ? [{ t, path: Math.min(...good) }] : [];
   });
   if (picked.length <= 2 * NEIGHBOURS) return picked;
   const errors = picked.map(({ t, path }, index) => Math.abs(path - trendAt(t, windowOf(picked, index))));
-  const gate = GATE_SIGMAS * Math.max(pathSigma, median(errors) / MEDIAN_DEVIATION);
+  const gate = GATE_SIGMAS * Math.max(pathSigma, robustSigma(errors));
   return picked.filter((_, index) => errors[index] <= gate);
 }
 
@@ -52,11 +41,11 @@ export function withoutStrays(
   motion: PairMotion,
   pathSigma: number,
 ): readonly TimedPath[] {
-  const least = Math.max(LEAST_KEPT * countTimes(paths), 2 * LEAST_SAMPLES[motion]);
+  const least = Math.max(MIN_SUPPORT * countTimes(paths), 2 * minSamples(motion));
   let kept = paths;
-  for (let trim = 0; trim < MOST_TRIMS && countTimes(kept) >= least; trim++) {
+  for (let trim = 0; trim < MAX_TRIES && countTimes(kept) >= least; trim++) {
     const problem = new PairProblem(samplesOf(kept), geometry, WAYPOINTS[motion]);
-    const rough = new PairProblem(thinned(problem.samples, MOST_SAMPLES), geometry, WAYPOINTS[motion]);
+    const rough = new PairProblem(thinned(problem.samples, MAX_SAMPLES), geometry, WAYPOINTS[motion]);
     const residuals = problem.residualsOf(rough.search([])[0].values);
     if (residuals.every((residual) => Math.abs(residual) <= GATE_SIGMAS * pathSigma)) return kept;
     // Ghosts read long and drag the fit up, which makes good paths look short.
@@ -83,7 +72,7 @@ export function roughness(samples: readonly TimedPath[]): number {
     const share = after.t > before.t ? (t - before.t) / (after.t - before.t) : 0.5;
     return Math.abs(path - (1 - share) * before.path - share * after.path) / Math.hypot(1, share, 1 - share);
   });
-  return median(bends) / MEDIAN_DEVIATION;
+  return robustSigma(bends);
 }
 
 function windowOf<Item>(items: readonly Item[], index: number): Item[] {
@@ -95,7 +84,7 @@ function windowOf<Item>(items: readonly Item[], index: number): Item[] {
 function supportOf({ t, path }: TimedPath, around: readonly EchoRecord[], pathSigma: number): number {
   const gate = GATE_SIGMAS * pathSigma;
   let most = 0;
-  for (let rate = -FASTEST_PATH; rate <= FASTEST_PATH; rate += FASTEST_PATH / 8) {
+  for (let rate = -MAX_PATH_RATE; rate <= MAX_PATH_RATE; rate += MAX_PATH_RATE / 8) {
     let count = 0;
     for (const other of around) {
       const expected = path + rate * (other.t - t);

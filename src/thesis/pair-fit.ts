@@ -6,6 +6,7 @@ import { SquareLoss } from "../math/loss.js";
 import { BISTATIC_PATH } from "../models/bistatic-path.js";
 import type { Covariance2, Vector2, Vector3 } from "../types/geometry.js";
 import { averageOf, type MotionSample, type PairGeometry } from "./pair-linear.js";
+import { MAX_TRIES, POLISH_STEPS, SEARCH_SAMPLES, SEARCH_STEPS } from "./parameters.js";
 
 export interface MotionFit {
   /** x₀, y₀, x₁, y₁, ... of the waypoints. */
@@ -13,17 +14,6 @@ export interface MotionFit {
   /** The sum of the squared residuals, m². */
   readonly misfit: number;
 }
-
-/** Averaging down to this many samples loses nothing, and bounds the time. */
-export const MOST_SAMPLES = 600;
-/** Starts for each waypoint, around half its ellipse, by the number of waypoints. */
-const START_ANGLES: Record<number, number> = { 2: 8, 3: 4 };
-/** The many starts run on this many averages of the samples. */
-const SEARCH_SAMPLES = 48;
-const SEARCH_STEPS = 40;
-const POLISH_STEPS = 300;
-/** The best of the search's minima that are polished on all the samples. */
-const MOST_MINIMA = 8;
 
 /** At most `most` samples, each the average of a run of neighbours. */
 export function thinned(samples: readonly MotionSample[], most: number): readonly MotionSample[] {
@@ -83,7 +73,8 @@ export class PairProblem {
   /** The best minima from starts all round the ellipses, best first. */
   search(extraStarts: readonly (readonly number[])[]): MotionFit[] {
     const rough = new PairProblem(thinned(this.samples, SEARCH_SAMPLES), this.geometry, this.waypoints);
-    const count = START_ANGLES[this.waypoints];
+    // Starts around half of each ellipse. They multiply, so a further waypoint halves them.
+    const count = 2 ** (5 - this.waypoints);
     const angles = Array.from({ length: 2 * count }, (_, k) => ((k + 0.5) * Math.PI) / count);
     const { txHeight = 0, rxHeight = 0 } = this.geometry;
     // Nodes at different heights break the symmetry across the bisector.
@@ -97,7 +88,7 @@ export class PairProblem {
     for (const fit of found.sort((a, b) => a.misfit - b.misfit)) {
       const isSame = (other: MotionFit): boolean =>
         Math.hypot(...fit.values.map((value, i) => value - other.values[i])) < this.geometry.halfBaseline / 10;
-      if (minima.length < MOST_MINIMA && !minima.some(isSame)) minima.push(fit);
+      if (minima.length < MAX_TRIES && !minima.some(isSame)) minima.push(fit);
     }
     return minima.map((fit) => this.descend(fit.values)).sort((a, b) => a.misfit - b.misfit);
   }

@@ -29,7 +29,9 @@ export interface LinearMotion {
 
 export const WAYPOINTS: Record<PairMotion, number> = { velocity: 2, acceleration: 3 };
 /** The unknowns of the linear system, and so the fewest samples. */
-export const LEAST_SAMPLES: Record<PairMotion, number> = { velocity: 6, acceleration: 10 };
+export function minSamples(motion: PairMotion): number {
+  return 4 * WAYPOINTS[motion] - 2;
+}
 /** Past this condition number the matrix is singular but for rounding. */
 const SINGULAR = 1e12;
 
@@ -48,7 +50,7 @@ export function solvePairLinear(
   { halfBaseline, txHeight = 0, rxHeight = 0 }: PairGeometry,
   motion: PairMotion = "velocity",
 ): LinearMotion | undefined {
-  if (samples.length < LEAST_SAMPLES[motion]) return undefined;
+  if (samples.length < minSamples(motion)) return undefined;
   // Lengths are in half baselines, as in the thesis. Off the plane, y² + rise² stands in for y².
   const rise = (txHeight + rxHeight) / 2 / halfBaseline;
   const squares = samples.map(({ path }) => (path / 2 / halfBaseline) ** 2);
@@ -90,7 +92,7 @@ export function solvePairAveraged(
   geometry: PairGeometry,
   motion: PairMotion = "velocity",
 ): LinearMotion | undefined {
-  const count = LEAST_SAMPLES[motion];
+  const count = minSamples(motion);
   if (samples.length <= count + 1) return solvePairLinear(samples, geometry, motion);
   const width = Math.floor(Math.min(samples.length ** (2 / 3), samples.length / (count + 1)));
   const averages = Array.from({ length: count }, (_, k) => {

@@ -3,17 +3,11 @@ import { mean } from "../math/statistics.js";
 import type { Detection } from "../radar/detect/scan.js";
 import type { Covariance2, Vector2, Vector3 } from "../types/geometry.js";
 import { DEFAULT_NOISE } from "../types/site.js";
-import { addBias, addShift, covering, nearestImage, plausibleMotions, redundancyOf } from "./pair-doubt.js";
+import { addBias, addShift, covering, nearestImage, plausibleMotions, redundancyOf } from "./pair-covariance.js";
 import { countTimes, roughness, samplesOf, type TimedPath, withoutStrays } from "./pair-echoes.js";
-import { MOST_SAMPLES, type MotionFit, PairProblem, thinned, waypointsOf } from "./pair-fit.js";
-import {
-  LEAST_SAMPLES,
-  MIRRORS,
-  type PairMotion,
-  solvePairAveraged,
-  solvePairLinear,
-  WAYPOINTS,
-} from "./pair-linear.js";
+import { type MotionFit, PairProblem, thinned, waypointsOf } from "./pair-fit.js";
+import { MIRRORS, minSamples, type PairMotion, solvePairAveraged, solvePairLinear, WAYPOINTS } from "./pair-linear.js";
+import { DEGENERATE_CHI_SQUARE, GATE_SIGMAS, MAX_SAMPLES, MIN_BASELINE, MIN_SPARE_SAMPLES } from "./parameters.js";
 
 export type PairMethod = "likelihood" | "linear" | "averaged";
 
@@ -67,41 +61,31 @@ export interface PairRefusal {
   message: string;
 }
 
-/** Spare samples from which the residuals tell the noise well enough. */
-const ENOUGH_SPARE = 20;
-/** m. Exact data still needs a scale for its rounding errors. */
-const LEAST_SIGMA = 1e-6;
-/** Residuals over this many times the noise rule out the model. */
-const MISFIT_FACTOR = 2;
-/** The rise in χ² (99.9%, 3 parameters) within which a degenerate motion cannot be ruled out. */
-const DEGENERATE_CHI_SQUARE = 16.3;
-/** m. */
-const LEAST_BASELINE = 0.05;
-
 /**
  * The motion of one object from the paths of one link, in order of time (section 3.1 of Chang's thesis). The answer is
  * four mirror images, or a refusal where the echoes cannot tell.
  */
 export function solvePair(given: readonly TimedPath[], options: PairOptions): PairSolution | PairRefusal {
   const { tx, rx, height = (tx[2] + rx[2]) / 2, motion = "velocity", method = "likelihood" } = options;
-  if (countTimes(given) < LEAST_SAMPLES[motion]) return refusal("too-few");
+  if (countTimes(given) < minSamples(motion)) return refusal("too-few");
   const baseline = Math.hypot(rx[0] - tx[0], rx[1] - tx[1]);
-  if (baseline < LEAST_BASELINE) return refusal("no-baseline");
+  if (baseline < MIN_BASELINE) return refusal("no-baseline");
   const geometry = { halfBaseline: baseline / 2, txHeight: tx[2] - height, rxHeight: rx[2] - height };
   const expected = options.pathSigma ?? DEFAULT_NOISE.path;
   const tolerated = Math.max(expected, roughness(given));
   const paths = withoutStrays(given, geometry, motion, tolerated);
   const samples = samplesOf(paths);
   const whole = new PairProblem(samples, geometry, WAYPOINTS[motion]);
-  const problem = new PairProblem(thinned(samples, MOST_SAMPLES), geometry, WAYPOINTS[motion]);
+  const problem = new PairProblem(thinned(samples, MAX_SAMPLES), geometry, WAYPOINTS[motion]);
   const residualOf = (values: readonly number[]): number => Math.sqrt(whole.misfitOf(values) / samples.length);
 
   const linear = (method === "averaged" ? solvePairAveraged : solvePairLinear)(samples, geometry, motion);
   const minima = problem.search(linear ? [linear.waypoints.flat()] : []);
   const spare = samples.length - 2 * WAYPOINTS[motion];
   const measured = Math.sqrt(whole.misfitOf(minima[0].values) / spare);
-  if (measured > MISFIT_FACTOR * tolerated) return refusal("model-misfit");
-  const pathSigma = Math.max(measured, spare < ENOUGH_SPARE ? expected : LEAST_SIGMA);
+  if (measured > (GATE_SIGMAS / 2) * tolerated) return refusal("model-misfit");
+  // Exact data still needs a scale for its rounding errors.
+  const pathSigma = Math.max(measured, spare < MIN_SPARE_SAMPLES ? expected : 1e-6);
   const redundancy = redundancyOf(whole.residualsOf(minima[0].values));
   const averageSigma = pathSigma * Math.sqrt((redundancy * problem.samples.length) / samples.length);
 

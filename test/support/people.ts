@@ -3,11 +3,8 @@ import { Scene } from "../../src/sim/scene.js";
 import { Scorer } from "../../src/sim/score/scorer.js";
 import { defineSite } from "../../src/types/site.js";
 
-/** The tracker's own model of a person: a compact echo with few ghosts. The scoreboard has whole bodies. */
-const POINT = { bodyScale: 0.3, antennaDb: 0, ghosts: 0.2, shadow: 0.3 };
-
 /** Five surveyed nodes in a 6 × 5 m room, with taps at 10 Hz. */
-const ROOM = { room: [6, 5], anchors: 5, fixed: 0, tags: 0, ranging: "none", rateHz: 10, tapCount: 40, ...POINT };
+const ROOM = { room: [6, 5], anchors: 5, fixed: 0, tags: 0, ranging: "none", rateHz: 10, tapCount: 40 };
 
 /** A walk across that room and back, from 2 to 10 s. */
 export const WALK = [

@@ -1,18 +1,6 @@
 import { clamp } from "../../math/statistics.js";
-import { LEAD_BINS, Taps } from "./tap-grid.js";
-
-/** Taps, one sigma, of the first path that a DW1000 reports; and the most that a linear correction can mend. */
-const JITTER_SIGMA = 0.15;
-const MOST_JITTER = 0.6;
-/** The bins of the direct pulse, and the share of its power by which a passer-by may change it without warning. */
-const DIRECT_BINS = LEAD_BINS + 3;
-const SHADOW_SHARE = 0.01;
-/** Shares of a bin's own power and of the mean noise in its variance, so that no one bin can rule the fit. */
-const OWN_SHARE = 0.001;
-const COMMON_SHARE = 0.3;
-/** The strongest bin of h starts with a power of 1. A scale that strays is led back by this factor a scan. */
-const LEAST_ENERGY = 0.5;
-const SCALE_NUDGE = 1.001;
+import { JITTER_SIGMA, SHADING_SHARE, WARM_UP_FRAMES } from "./parameters.js";
+import { Taps } from "./tap-grid.js";
 
 /**
  * The channel h of one link with nobody in it. A frame is y = g·(h + θ·h′ + change), with a complex gain g and a timing
@@ -24,9 +12,11 @@ export class Background {
   /** h′, less its part along h. */
   private readonly slope: Taps;
   private readonly weight: Float64Array;
+  /** Of the gain of the last frame, rad. */
+  phase = 0;
   private meanNorm = 1;
   private slopeNorm = 1;
-  private energy = 1;
+  private energy = 0;
 
   constructor(
     first: Taps,
@@ -54,8 +44,13 @@ export class Background {
   }
 
   move(bin: number, change: Taps, share: number): void {
-    this.mean.re[bin] += share * change.re[bin];
-    this.mean.im[bin] += share * change.im[bin];
+    this.mean.add(bin, change, share);
+  }
+
+  /** The share of h that a change takes away in one bin. It is shrunk to zero where h hardly stands out of the noise. */
+  shadeOf({ re, im }: Taps, bin: number, noise: number): number {
+    const { mean } = this;
+    return -(re[bin] * mean.re[bin] + im[bin] * mean.im[bin]) / (mean.power(bin) + WARM_UP_FRAMES * noise);
   }
 
   /** Turns the first `bins` of a frame into their change from the background. Returns its energy over that of h. */
@@ -69,10 +64,6 @@ export class Background {
     const { re, im } = this.mean;
     const { re: slopeRe, im: slopeIm } = this.slope;
     this.keepScale();
-    let common = 0;
-    for (let bin = 0; bin < bins; bin++) common += noise[bin];
-    common *= COMMON_SHARE / bins;
-    let energy = Number.MIN_VALUE;
     let meanNorm = 0;
     let alongRe = 0;
     let alongIm = 0;
@@ -81,11 +72,10 @@ export class Background {
       const before = Math.max(bin - 1, 0);
       const after = Math.min(bin + 1, bins - 1);
       const variance = Math.max(noise[bin], (change[before] + change[bin] + change[after]) / 3);
-      const w = 1 / (variance + common + power * (bin < DIRECT_BINS ? SHADOW_SHARE : OWN_SHARE));
+      const w = 1 / (variance + SHADING_SHARE * power);
       weight[bin] = w;
       slopeRe[bin] = (re[after] - re[before]) / 2;
       slopeIm[bin] = (im[after] - im[before]) / 2;
-      energy += power;
       meanNorm += w * power;
       alongRe += w * (re[bin] * slopeRe[bin] + im[bin] * slopeIm[bin]);
       alongIm += w * (re[bin] * slopeIm[bin] - im[bin] * slopeRe[bin]);
@@ -98,19 +88,17 @@ export class Background {
       slopeIm[bin] -= alongRe * im[bin] + alongIm * re[bin];
       slopeNorm += weight[bin] * (slopeRe[bin] * slopeRe[bin] + slopeIm[bin] * slopeIm[bin]);
     }
-    this.energy = energy;
     this.meanNorm = meanNorm;
     this.slopeNorm = slopeNorm;
   }
 
   /** The gain absorbs the scale of h, so nothing else would keep that from wandering over months. */
   private keepScale(): void {
-    if (this.coherent || (this.energy >= LEAST_ENERGY && this.energy <= 2 * this.bins)) return;
-    const nudge = this.energy < LEAST_ENERGY ? SCALE_NUDGE : 1 / SCALE_NUDGE;
-    for (let bin = 0; bin < this.bins; bin++) {
-      this.mean.re[bin] *= nudge;
-      this.mean.im[bin] *= nudge;
-    }
+    let energy = Number.MIN_VALUE;
+    for (let bin = 0; bin < this.bins; bin++) energy += this.mean.power(bin);
+    this.energy ||= energy;
+    const excess = this.coherent ? 0 : Math.sqrt(this.energy / energy) - 1;
+    for (let bin = 0; bin < this.bins; bin++) this.mean.add(bin, this.mean, excess);
   }
 
   private subtractAsIs({ re, im }: Taps, bins: number): number {
@@ -132,9 +120,11 @@ export class Background {
     let gainIm = 0;
     let timingRe = 0;
     let timingIm = 0;
+    let frameNorm = 0;
     for (let bin = 0; bin < bins; bin++) {
       const weightedRe = weight[bin] * re[bin];
       const weightedIm = weight[bin] * im[bin];
+      frameNorm += re[bin] * weightedRe + im[bin] * weightedIm;
       gainRe += meanRe[bin] * weightedRe + meanIm[bin] * weightedIm;
       gainIm += meanRe[bin] * weightedIm - meanIm[bin] * weightedRe;
       timingRe += slopeRe[bin] * weightedRe + slopeIm[bin] * weightedIm;
@@ -142,10 +132,16 @@ export class Background {
     }
     let norm = this.meanNorm;
     for (let bin = bins; bin < this.bins; bin++) norm -= weight[bin] * this.mean.power(bin);
-    const scale = norm / (gainRe * gainRe + gainIm * gainIm);
+    // The size of the gain comes from the two norms, which stays finite however unlike h the frame is.
+    const scale = Math.sqrt(norm / (frameNorm * (gainRe * gainRe + gainIm * gainIm) + Number.EPSILON));
     const inverseRe = gainRe * scale;
     const inverseIm = -gainIm * scale;
-    const timing = clamp((timingRe * inverseRe - timingIm * inverseIm) / this.slopeNorm, -MOST_JITTER, MOST_JITTER);
+    this.phase = Math.atan2(gainIm, gainRe);
+    const timing = clamp(
+      (timingRe * inverseRe - timingIm * inverseIm) / this.slopeNorm,
+      -4 * JITTER_SIGMA,
+      4 * JITTER_SIGMA,
+    );
     let energy = 0;
     for (let bin = 0; bin < bins; bin++) {
       const changeRe = re[bin] * inverseRe - im[bin] * inverseIm - meanRe[bin] - timing * slopeRe[bin];

@@ -1,184 +1,197 @@
-import { Hold } from "../../types/echo-profile.js";
 import type { CirObservation } from "../../types/observations.js";
 import { Background } from "./background.js";
-import { QuietLevel } from "./quiet-level.js";
-import { Sway } from "./sway.js";
+import { Distortion } from "./distortion.js";
+import { EmptyRoom } from "./empty-room.js";
+import { NoiseFloor } from "./noise-floor.js";
+import {
+  BACKGROUND_SECONDS,
+  BREATH_FAST_SECONDS,
+  BREATH_SLOW_SECONDS,
+  MAX_SHIFT,
+  MIN_COHERENCE,
+  MIN_NOISE,
+  MOTION_SECONDS,
+} from "./parameters.js";
 import { type TapGrid, Taps } from "./tap-grid.js";
 
-/** s. The background follows the room this fast, except where the tracker holds it, and never in under ten frames. */
-const BACKGROUND_SECONDS = 1.5;
-const MOST_RATE_PER_FRAME = 0.1;
-/** Frames of noise to learn before a link gives evidence. */
-const WARM_UP_FRAMES = 12;
-/** A change with more than this share of the background's energy is another channel, not a person. */
-const MOST_CHANGE = 0.7;
-/** A frame that changes this many times more than those before it is damaged, unless the next ones do so too. */
-const MOST_SURGE = 10;
-/** A frame counts in full up to this many times the usual change. */
-const FULL_SHARE_CHANGE = 1.3;
-/** The weight of one frame in the usual change. */
-const USUAL_RATE = 0.2;
-/** Taps. When the direct path is weak, a board may lock on to noise before it or to a reflection after it. */
-const SHIFTS = [-1, 1, -2, 2, -3, 3, -4, 4];
-/** −70 dB of the strongest tap: keeps ratios finite on noiseless input. */
-const LEAST_NOISE = 1e-7;
-/** The weight of one scan in the running estimate of what stays the same. */
-const STILL_RATE = 0.25;
-/** A change points the same way as the last when their product is this share of its power. */
-const SAME_WAY = 0.5;
-/** Per scan, in power: a lasting change 20 dB above the noise is followed at the full rate after 1.4 s. */
-const STRIDE_GROWTH = 1.4;
-const MOST_STRIDE = 1 / LEAST_NOISE;
-
-/** What is learnt of one directed link, and its change from that in the present scan. */
+/**
+ * What is learnt of one directed link, and the power of its change in the present scan on four time scales. Each power
+ * is scaled so that noise alone gives the noise floor. A scan is `add`…, `close`, `learn`.
+ */
 export class Channel {
   readonly background: Background;
-  readonly quiet: QuietLevel;
-  readonly sway: Sway;
+  readonly noise: NoiseFloor;
+  readonly emptyRoom: EmptyRoom;
   /** Of the present scan. */
   frames = 0;
   timeSum = 0;
-  /** The power of the change: a sum during the scan, a mean once it is closed. */
-  readonly power: Float64Array;
-  /** The part of that which stays the same. */
-  readonly still: Float64Array;
-  /** The product of the mean changes of this scan and the last, and its running mean. */
-  readonly repeated: Float64Array;
-  private readonly lasting: Float64Array;
-  /** By how many times the noise power a change may move the background. */
-  private readonly stride: Float64Array;
+  /** From frame to frame: the echoes of whoever walks, with little of their shadows. */
+  readonly motion: Float64Array;
+  /** Of each frame from the background: echoes and shadows. */
+  readonly change: Float64Array;
+  /** Of the mean of the last few scans from the background: shadows, and whatever has just come to rest. */
+  readonly offset: Float64Array;
+  /** The share of the background's amplitude that this mean takes away: a shadow, where it is positive. */
+  readonly shade: Float64Array;
+  /** Of that mean from the mean over a breath. */
+  readonly breath: Float64Array;
+  /** The time of the last frame that was like the background. */
+  fittedAt: number;
+  /** A monostatic radar has one sampling phase and one carrier phase. */
+  private readonly distortion: Distortion | undefined;
   private readonly frame: Taps;
-  private change: Taps;
-  private lastChange: Taps;
-  private readonly leastNoise: number;
-  private framesLearnt = 1;
-  private learntAt: number;
-  private usualChange = Infinity;
+  private readonly misfit: Taps;
+  private readonly sum: Taps;
+  /** Running means of the change. */
+  private readonly latest: Taps;
+  private readonly fast: Taps;
+  private readonly slow: Taps;
+  /** The share of one frame's noise power that is left in `fast`. */
+  private fastNoise = 0;
+  private frameRate = 1;
+  private closedAt: number;
+  private seconds = 0;
 
   constructor(
     readonly grid: TapGrid,
     first: CirObservation,
   ) {
     const { bins } = grid;
-    this.frame = new Taps(bins);
-    this.change = new Taps(bins);
-    this.lastChange = new Taps(bins);
-    this.power = new Float64Array(bins);
-    this.still = new Float64Array(bins);
-    this.lasting = new Float64Array(bins);
-    this.stride = new Float64Array(bins).fill(1);
-    this.repeated = new Float64Array(bins);
-    this.sway = new Sway(bins);
-    this.quiet = new QuietLevel(bins, grid.monostatic);
+    [this.frame, this.misfit, this.sum, this.latest, this.fast, this.slow] = Array.from(
+      { length: 6 },
+      () => new Taps(bins),
+    );
+    [this.motion, this.change, this.offset, this.shade, this.breath] = Array.from(
+      { length: 5 },
+      () => new Float64Array(bins),
+    );
     grid.resample(first, 0, this.frame);
     this.background = new Background(this.frame, bins, grid.monostatic);
-    this.leastNoise = LEAST_NOISE * this.background.peakPower();
-    this.learntAt = first.t;
+    this.noise = new NoiseFloor(bins, MIN_NOISE * this.background.peakPower());
+    this.distortion = grid.monostatic ? undefined : new Distortion(bins);
+    this.emptyRoom = new EmptyRoom(grid, first.t);
+    this.closedAt = this.fittedAt = first.t;
   }
 
   get ready(): boolean {
-    return this.quiet.frames >= WARM_UP_FRAMES;
+    return this.noise.ready;
   }
 
-  /** Adds a frame that covers the first `bins`. False if it does not fit the background. */
+  /** Adds a frame that covers the first `bins`. False if it is damaged. */
   add(observation: CirObservation, bins: number): boolean {
-    let size = this.changeAt(observation, 0, bins);
-    const most = Math.min(MOST_SURGE * this.usualChange, this.grid.monostatic ? Infinity : MOST_CHANGE);
-    if (!(size <= most) && !this.grid.monostatic) size = this.realign(observation, bins);
-    if (!(size <= most)) {
-      this.usualChange *= 2;
-      return false;
-    }
-    // The noise of real frames has heavy tails, so a frame that changes more than most counts for less.
-    const share = Math.min(1, (FULL_SHARE_CHANGE * this.usualChange) / size);
-    this.usualChange =
-      this.usualChange === Infinity ? size : this.usualChange + USUAL_RATE * share * (size - this.usualChange);
-    this.usualChange += LEAST_NOISE;
-    const { power } = this;
+    if (!this.align(observation, bins)) return false;
+    const { background, noise } = this;
+    background.subtract(this.frame, bins);
+    const level = noise.ready ? noise.level : undefined;
+    this.distortion?.cancel(this.frame, bins, 2 * Math.PI * observation.fp, background.phase, level);
+    const { motion, change, frameRate } = this;
     const { re, im } = this.frame;
-    const { re: sumRe, im: sumIm } = this.change;
+    const { re: sumRe, im: sumIm } = this.sum;
+    const { re: latestRe, im: latestIm } = this.latest;
+    const scale = 1 - frameRate / 2;
     for (let bin = 0; bin < bins; bin++) {
-      sumRe[bin] += share * re[bin];
-      sumIm[bin] += share * im[bin];
-      power[bin] += share * (re[bin] * re[bin] + im[bin] * im[bin]);
+      const stepRe = re[bin] - latestRe[bin];
+      const stepIm = im[bin] - latestIm[bin];
+      latestRe[bin] += frameRate * stepRe;
+      latestIm[bin] += frameRate * stepIm;
+      sumRe[bin] += re[bin];
+      sumIm[bin] += im[bin];
+      motion[bin] += scale * (stepRe * stepRe + stepIm * stepIm);
+      change[bin] += re[bin] * re[bin] + im[bin] * im[bin];
     }
-    for (let bin = bins; bin < this.grid.bins; bin++) power[bin] += share * this.quiet.level[bin];
-    this.frames += share;
-    this.timeSum += share * observation.t;
+    for (let bin = bins; bin < this.grid.bins; bin++) {
+      motion[bin] += this.noise.level[bin];
+      change[bin] += this.noise.level[bin];
+    }
+    this.frames++;
+    this.timeSum += observation.t;
     return true;
   }
 
-  /** Turns the sums of a scan with frames into means. */
-  close(): void {
-    const { power, still, repeated, lasting } = this;
-    const { re, im } = this.change;
-    const { re: lastRe, im: lastIm } = this.lastChange;
-    const share = 1 / this.frames;
+  /** Ends at `t` a scan that has frames. */
+  close(t: number): void {
+    const { motion, change, offset, breath, sum, fast, slow, frames } = this;
+    this.seconds = Math.max(t - this.closedAt, MOTION_SECONDS);
+    this.closedAt = t;
+    this.frameRate = 1 - Math.exp(-this.seconds / frames / MOTION_SECONDS);
+    const fastRate = 1 - Math.exp(-this.seconds / BREATH_FAST_SECONDS);
+    const slowRate = 1 - Math.exp(-this.seconds / BREATH_SLOW_SECONDS);
+    this.fastNoise = (1 - fastRate) ** 2 * this.fastNoise + fastRate ** 2 / frames;
+    const share = 1 / frames;
+    const gain = 1 / this.fastNoise;
     for (let bin = 0; bin < this.grid.bins; bin++) {
-      re[bin] *= share;
-      im[bin] *= share;
-      power[bin] *= share;
-      const product = re[bin] * lastRe[bin] + im[bin] * lastIm[bin];
-      repeated[bin] = product;
-      lasting[bin] += STILL_RATE * (product - lasting[bin]);
-      // A moving echo repeats itself a little by chance, so only what is more than half of the power counts.
-      still[bin] = Math.min(2 * Math.max(lasting[bin], product) - power[bin], power[bin]);
+      motion[bin] *= share;
+      change[bin] *= share;
+      sum.re[bin] *= share;
+      sum.im[bin] *= share;
+      fast.approach(bin, sum, fastRate);
+      slow.approach(bin, sum, slowRate);
+      offset[bin] = gain * fast.power(bin);
+      this.shade[bin] = this.background.shadeOf(fast, bin, this.noise.level[bin]);
+      breath[bin] = gain * ((fast.re[bin] - slow.re[bin]) ** 2 + (fast.im[bin] - slow.im[bin]) ** 2);
     }
   }
 
-  /** Learns from the closed scan, which ended at `t`, and starts the next. */
-  learn(t: number, hold: Uint8Array): void {
-    const { background, frames, change } = this;
-    const seconds = t - this.learntAt;
-    this.learntAt = t;
-    this.framesLearnt += frames;
-    const steadyRate = Math.min(seconds / BACKGROUND_SECONDS, MOST_RATE_PER_FRAME * frames, 0.5);
-    if (this.ready) this.followRoom(Math.max(frames / this.framesLearnt, steadyRate), hold);
-    else {
-      for (let bin = 0; bin < this.grid.bins; bin++) background.move(bin, change, frames / this.framesLearnt);
+  /** Learns from the closed scan, and starts the next. */
+  learn(stillSeconds: number): void {
+    const { background, noise, frames, seconds, sum, latest, fast, slow, ready } = this;
+    noise.learn(this.motion, frames, seconds, background.mean);
+    const rate = Math.max(frames / (noise.frames + 1), 1 - Math.exp(-seconds / BACKGROUND_SECONDS));
+    for (let bin = 0; bin < this.grid.bins; bin++) {
+      // Huber's weight: a passing echo or shadow moves the background no more than noise would, and a lasting one in full.
+      const limit = noise.level[bin] + slow.power(bin);
+      const power = sum.power(bin);
+      const share = ready && power > limit ? rate * Math.sqrt(limit / power) : rate;
+      background.move(bin, sum, share);
+      latest.add(bin, sum, -share);
+      fast.add(bin, sum, -share);
+      slow.add(bin, sum, -share);
     }
-    this.sway.learn(change, this.lastChange, hold);
-    this.quiet.learn(this.power, frames, seconds, hold, this.leastNoise);
-    if (!this.grid.monostatic) background.weigh(this.quiet.level, this.power);
-    this.change = this.lastChange;
-    this.lastChange = change;
-    this.change.clear();
-    this.power.fill(0);
+    if (!this.grid.monostatic) background.weigh(noise.level, this.change);
+    this.emptyRoom.learn(this.closedAt, background.mean, noise.level, stillSeconds);
+    sum.clear();
+    this.motion.fill(0);
+    this.change.fill(0);
     this.frames = 0;
     this.timeSum = 0;
   }
 
   /**
-   * Moves the background towards the scan like a running median: by no more than noise would, so that a passing echo or
-   * shadow leaves no trail. The limit grows for as long as a change points the same way, as a lasting one does.
+   * Puts the frame on the grid. A person on the link can change all of it, but then the next frame is much the same.
+   * Only a frame that is like neither the background nor the last such frame is damaged.
    */
-  private followRoom(rate: number, hold: Uint8Array): void {
-    const { change, repeated, stride } = this;
-    const { level } = this.quiet;
-    for (let bin = 0; bin < this.grid.bins; bin++) {
-      const power = change.power(bin);
-      const grows = hold[bin] !== Hold.background && repeated[bin] > SAME_WAY * power;
-      stride[bin] = grows
-        ? Math.min(stride[bin] * STRIDE_GROWTH, MOST_STRIDE)
-        : Math.max(1, stride[bin] / STRIDE_GROWTH ** 2);
-      if (hold[bin] === Hold.background) continue;
-      const limit = stride[bin] * level[bin];
-      this.background.move(bin, change, power > limit ? rate * Math.sqrt(limit / power) : rate);
+  private align(observation: CirObservation, bins: number): boolean {
+    const { grid, frame, misfit } = this;
+    const coherenceAt = (shift: number): number => {
+      grid.resample(observation, shift, frame);
+      return grid.monostatic ? 1 : frame.coherence(this.background.mean, bins);
+    };
+    let best = coherenceAt(0);
+    if (!(best >= MIN_COHERENCE)) {
+      let bestShift = 0;
+      for (let shift = -MAX_SHIFT; shift <= MAX_SHIFT; shift++) {
+        const coherence = coherenceAt(shift);
+        if (coherence > Math.max(best, MIN_COHERENCE)) [best, bestShift] = [coherence, shift];
+      }
+      coherenceAt(bestShift);
     }
+    if (best >= MIN_COHERENCE) {
+      this.fittedAt = observation.t;
+      return true;
+    }
+    const lasts = Math.max(frame.coherence(misfit, bins), this.coherenceWithLatest(bins)) >= MIN_COHERENCE;
+    misfit.re.set(frame.re);
+    misfit.im.set(frame.im);
+    // A young background may be the one that is wrong.
+    return lasts && this.ready;
   }
 
-  private changeAt(observation: CirObservation, shift: number, bins: number): number {
-    this.grid.resample(observation, shift, this.frame);
-    return this.background.subtract(this.frame, bins);
-  }
-
-  private realign(observation: CirObservation, bins: number): number {
-    let best = 0;
-    let least = Infinity;
-    for (const shift of SHIFTS) {
-      const size = this.changeAt(observation, shift, bins);
-      if (size < least) [best, least] = [shift, size];
+  private coherenceWithLatest(bins: number): number {
+    const expected = new Taps(bins);
+    for (let bin = 0; bin < bins; bin++) {
+      expected.add(bin, this.background.mean, 1);
+      expected.add(bin, this.latest, 1);
     }
-    return this.changeAt(observation, best, bins);
+    return this.frame.coherence(expected, bins);
   }
 }

@@ -1,29 +1,21 @@
+import { LinkMap } from "../../math/link-map.js";
 import { round } from "../../math/statistics.js";
-import type { EchoProfile } from "../../types/echo-profile.js";
+import type { EchoProfile } from "../../models/body-echo/profile.js";
 import { distance } from "../../types/geometry.js";
 import { LIMITS } from "../../types/limits.js";
 import type { CirObservation, EchoObservation } from "../../types/observations.js";
 import type { NodeMap, StageContext } from "../../types/stage.js";
-import type { Channel } from "./channel.js";
 import { NodePair } from "./node-pair.js";
+import { DISPLAY_BYTES_PER_SCAN, FORGET_SECONDS } from "./parameters.js";
 import { excessPaths } from "./peaks.js";
-import { PooledProfile } from "./pooled-profile.js";
 import { learnPulse } from "./pulse.js";
 import { TapLink } from "./tap-link.js";
 import { bytesOf, tapsEvent } from "./taps-event.js";
 
-/** s. A link that has been silent for this long is forgotten: its room has changed by then. */
-const FORGET_SECONDS = 60;
-/** s between looks at the pulse and at silent links. */
-const REVIEW_SECONDS = 2;
-/** For `taps` events, which are in the default output: 18 kB a second at ten scans a second. */
-const DISPLAY_BYTES_PER_SCAN = 1800;
-
-/** Taps in, one profile of echoes for each pair of nodes out. A scan is `add`…, `close`, `learn`. */
+/** Taps in, one profile for each pair of nodes out. It knows nothing of tracks. A scan is `add`…, `close`, `learn`. */
 export class Echoes {
-  private readonly links = new Map<string, Map<string, TapLink>>();
-  private linkCount = 0;
-  private pairs: NodePair[] = [];
+  private readonly links = new LinkMap<TapLink>(LIMITS.tapLinks);
+  private readonly pairs = new LinkMap<NodePair>(LIMITS.tapLinks, "undirected");
   private reviewedAt = -Infinity;
   private displayBytes = 0;
 
@@ -33,97 +25,80 @@ export class Echoes {
   ) {}
 
   add(frame: CirObservation): void {
-    const link = this.links.get(frame.tx)?.get(frame.rx) ?? this.newLink(frame.tx, frame.rx);
+    const link = this.links.get(frame.tx, frame.rx) ?? this.newLink(frame.tx, frame.rx);
     if (link) link.add(frame);
     else this.context.drop("too many links with taps");
   }
 
   /** Ends the scan at `t`. */
   close(t: number): EchoProfile[] {
-    if (t - this.reviewedAt >= REVIEW_SECONDS || this.pairs.some((pair) => !pair.pulse && pair.reference))
-      this.review(t);
-    const closed = new Map<NodePair, EchoProfile>();
-    for (const pair of this.pairs) {
-      const profile = pair.close();
-      if (profile) closed.set(pair, profile);
-    }
-    if (this.context.wants("taps")) this.display(t, closed);
-    return [...closed.values()];
+    const pairs = [...this.pairs.values()];
+    if (pairs.some((pair) => !pair.pulse && pair.reference)) this.learnPulses();
+    const profiles = pairs.flatMap((pair) => pair.close(t) ?? []);
+    if (this.context.wants("taps")) this.display(t, pairs);
+    return profiles;
   }
 
   /** The clear echoes of the closed scan, for each directed link whose direct path has a known length. */
   echoLists(): EchoObservation[] {
     const lists: EchoObservation[] = [];
-    for (const { links, pooled, pulse } of this.pairs) {
+    for (const { links, pooled, pulse } of this.pairs.values()) {
       for (const { tx, rx, channel } of links) {
         const direct = this.directPath(tx, rx);
         if (!channel || !pulse || !pooled.includes(channel) || direct === undefined) continue;
-        const profile = new PooledProfile(tx, rx, channel.grid);
-        profile.pool([channel], pulse);
-        const paths = excessPaths(profile).map((excess) => round(direct + excess, 3));
-        lists.push({ type: "echo", t: round(profile.t, 5), tx, rx, paths });
+        const paths = excessPaths(channel, pulse).map((excess) => round(direct + excess, 3));
+        lists.push({ type: "echo", t: round(channel.timeSum / channel.frames, 5), tx, rx, paths });
       }
     }
     return lists.sort((a, b) => a.t - b.t);
   }
 
-  /** Learns from the closed scan, except where the tracker has put a hold on its profiles. */
+  /** Learns from the scan that was closed at `t`. Once a second it reviews the links and the pulse. */
   learn(t: number): void {
-    for (const pair of this.pairs) {
-      pair.learn(t);
-      pair.spareReverse(t, this.context.site.objects.enoughRate);
+    for (const { channel } of this.links.values())
+      if (channel?.frames) channel.learn(this.context.site.objects.stillSeconds);
+    if (t - this.reviewedAt < 1) return;
+    const isSilent = (link: TapLink): boolean => t - link.heardAt >= FORGET_SECONDS;
+    this.links.deleteIf(isSilent);
+    for (const pair of this.pairs.values()) {
+      pair.links = pair.links.filter((link) => !isSilent(link));
+      if (pair.links.length === 0) this.pairs.delete(pair);
+      else pair.spareReverse(t - this.reviewedAt, this.context.site.objects.enoughRate);
     }
+    this.reviewedAt = t;
+    this.learnPulses();
   }
 
   private newLink(tx: string, rx: string): TapLink | undefined {
-    if (this.linkCount >= LIMITS.tapLinks) return undefined;
-    const link = new TapLink(tx, rx, this.context);
-    this.links.set(tx, (this.links.get(tx) ?? new Map()).set(rx, link));
-    this.linkCount++;
+    const link = this.links.set(tx, rx, new TapLink(tx, rx, this.context));
+    if (!link) return undefined;
     const [first, second] = [tx, rx].sort();
-    let pair = this.pairs.find((known) => known.tx === first && known.rx === second);
-    if (!pair) {
-      pair = new NodePair(first, second);
-      this.pairs.push(pair);
-    }
-    pair.links.push(link);
+    (this.pairs.get(tx, rx) ?? this.pairs.set(tx, rx, new NodePair(first, second)))?.links.push(link);
     return link;
   }
 
-  private review(t: number): void {
-    this.reviewedAt = t;
-    for (const pair of this.pairs) pair.links = pair.links.filter((link) => !this.forgetIfSilent(link, t));
-    this.pairs = this.pairs.filter((pair) => pair.links.length > 0);
-    const kinds = new Map<string, { pairs: NodePair[]; channels: Channel[] }>();
-    for (const pair of this.pairs) {
-      const channel = pair.reference;
-      if (!channel) continue;
-      const key = `${channel.grid.monostatic} ${channel.grid.tapNs.toPrecision(2)}`;
-      const kind = kinds.get(key) ?? { pairs: [], channels: [] };
-      kind.pairs.push(pair);
-      kind.channels.push(channel);
-      kinds.set(key, kind);
+  /** Radios of one kind share a pulse. */
+  private learnPulses(): void {
+    const kinds = new Map<string, NodePair[]>();
+    for (const pair of this.pairs.values()) {
+      const grid = pair.reference?.grid;
+      if (!grid) continue;
+      const key = `${grid.monostatic} ${grid.tapNs.toPrecision(2)}`;
+      if (!kinds.get(key)?.push(pair)) kinds.set(key, [pair]);
     }
-    for (const { pairs, channels } of kinds.values()) {
-      const pulse = learnPulse(channels);
+    for (const pairs of kinds.values()) {
+      const pulse = learnPulse(pairs.flatMap((pair) => pair.reference ?? []));
       for (const pair of pairs) pair.pulse = pulse;
     }
   }
 
-  private forgetIfSilent({ tx, rx, heardAt }: TapLink, t: number): boolean {
-    if (t - heardAt < FORGET_SECONDS) return false;
-    this.links.get(tx)?.delete(rx);
-    if (this.links.get(tx)?.size === 0) this.links.delete(tx);
-    this.linkCount--;
-    return true;
-  }
-
   /** Shows the pairs that have waited longest, as far as the bytes allow. */
-  private display(t: number, closed: ReadonlyMap<NodePair, EchoProfile>): void {
+  private display(t: number, pairs: readonly NodePair[]): void {
     this.displayBytes = Math.min(this.displayBytes, 0) + DISPLAY_BYTES_PER_SCAN;
-    for (const [pair, profile] of [...closed].sort(([a], [b]) => a.shownAt - b.shownAt)) {
+    for (const pair of pairs.toSorted((a, b) => a.shownAt - b.shownAt)) {
       if (this.displayBytes <= 0) return;
-      const event = tapsEvent(profile, pair.pooled[0].background, this.directPath(pair.tx, pair.rx));
+      if (!pair.pulse || pair.pooled.length === 0) continue;
+      const event = tapsEvent(pair, pair.pulse, this.directPath(pair.tx, pair.rx));
       this.displayBytes -= bytesOf(event);
       pair.shownAt = t;
       this.context.emit(event);

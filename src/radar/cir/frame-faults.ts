@@ -19,7 +19,7 @@ export type Fault = keyof typeof FAULTS;
 const FULL_SCALE = 32_767;
 /** This many parts at the very same extreme are a rail, unless the numbers are so small that it can be chance. */
 const RAIL_PARTS = 3;
-const LEAST_RAIL = 127;
+const MIN_RAIL = 127;
 
 /** Finds the faults that show in the raw numbers of one link's frames. */
 export class FrameChecker {
@@ -48,8 +48,7 @@ export class FrameChecker {
     if (peak === 0) return "empty";
     if (repeated) return "frozen";
     if (lowest === 0 && peak > 1.9 * FULL_SCALE && peak <= 2 * FULL_SCALE + 1) return "unsigned";
-    if (peak === FULL_SCALE || peak === FULL_SCALE + 1 || (atPeak >= RAIL_PARTS && peak >= LEAST_RAIL))
-      return "clipped";
+    if (peak === FULL_SCALE || peak === FULL_SCALE + 1 || (atPeak >= RAIL_PARTS && peak >= MIN_RAIL)) return "clipped";
     return undefined;
   }
 }

@@ -1,27 +1,22 @@
 import { clamp } from "../../math/statistics.js";
-import type { EchoProfile } from "../../types/echo-profile.js";
+import { LIMITS } from "../../types/limits.js";
+import type { Channel } from "./channel.js";
+import { PEAK_LOG_RATIO, QUIET_RATIO } from "./parameters.js";
+import type { Pulse } from "./pulse.js";
 
-/** The log-likelihood ratio that a peak needs: on noise, about one list in ten has a false path. */
-const LEAST_EVIDENCE = 4;
-const MOST_PATHS = 8;
-/** A peak is taken for a ghost or a side lobe when it has less than this share of the strongest power before it. */
-const WEAKEST_SHARE = 0.05;
-
-/** By how much each clear echo in a profile is longer than the direct path, m, in rising order (thesis 1.2.1). */
-export function excessPaths({ power, noise, bins, looks, start, step }: EchoProfile): number[] {
-  const echoAt = (bin: number): number => Math.max(power[bin] - noise[bin], 0.1 * noise[bin]);
+/** By how much each clear echo in a closed scan is longer than the direct path, m, in rising order (thesis 1.2.1). */
+export function excessPaths({ change, noise: { level }, grid, frames }: Channel, pulse: Pulse): number[] {
+  const echoAt = (bin: number): number => Math.max(change[bin] - level[bin], 0.1 * level[bin]);
   const paths: number[] = [];
-  let strongest = 0;
-  for (let bin = 1; bin < bins - 1 && paths.length < MOST_PATHS; bin++) {
-    const ratio = power[bin] / noise[bin];
-    if (ratio < 2 || looks * (ratio - 1 - Math.log(ratio)) < LEAST_EVIDENCE) continue;
+  for (let bin = 1; bin < grid.bins - 1 && paths.length < LIMITS.pathsPerEcho; bin++) {
+    const ratio = change[bin] / (QUIET_RATIO * level[bin]);
+    // The generalised likelihood ratio for a rise in the variance of complex Gaussian frames.
+    if (ratio < 1 || frames * (ratio - 1 - Math.log(ratio)) < PEAK_LOG_RATIO) continue;
     const [before, at, after] = [echoAt(bin - 1), echoAt(bin), echoAt(bin + 1)];
-    if (at <= before || at < after || at < WEAKEST_SHARE * strongest) continue;
+    if (at <= before || at < after) continue;
     const offset = Math.log(after / before) / (2 * Math.log((at * at) / (before * after)));
-    const excess = start + step * (bin + clamp(offset, -0.5, 0.5));
-    if (excess < -step) continue;
-    strongest = Math.max(strongest, at);
-    paths.push(Math.max(0, excess));
+    const excess = grid.step * (grid.origin - pulse.delay + bin + clamp(offset, -0.5, 0.5));
+    if (excess >= -grid.step) paths.push(Math.max(0, excess));
   }
   return paths;
 }

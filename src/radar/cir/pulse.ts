@@ -1,34 +1,25 @@
-import { clamp, quantile } from "../../math/statistics.js";
+import { clamp, median } from "../../math/statistics.js";
 import type { Channel } from "./channel.js";
-import { KERNEL_SIGMA } from "./tap-grid.js";
+import { DIRECT_SHARE, KERNEL_SIGMA, MIN_BINS } from "./parameters.js";
 
 /** The pulse on the grid of a channel, as a Gaussian. In taps. */
 export interface Pulse {
-  /** From the reported first path to the peak. */
+  /** From the reported first path to the peak, and to where the pulse has risen to half of that. */
   readonly delay: number;
+  readonly edge: number;
   /** One sigma of its amplitude. */
   readonly sigma: number;
 }
 
-/** The first peak with this share of the strongest power is the direct path. */
-const DIRECT_SHARE = 0.1;
-/** Taps. A later peak is a reflection on a link whose direct path is blocked. */
-const LATEST_PEAK = 8;
-/** The rising edge is fitted where it has this share of the power of the peak. */
-const EDGE_SHARE = 0.15;
-const WIDEST_SIGMA = 6;
-/** Reflections close behind the direct path make it look late and wide more often than early and narrow. */
-const CLEAN_QUANTILE = 0.4;
+/** A Gaussian has half its amplitude this many sigmas before its peak, and a sixth of it this many. */
+const [HALF, SIXTH] = [2, 6].map((ratio) => Math.sqrt(2 * Math.log(ratio)));
 
 /** The pulse that channels of one kind share, from their backgrounds. */
 export function learnPulse(channels: readonly Channel[]): Pulse {
   const pulses = channels.map((channel) => (hasDirectPath(channel) ? directPulse : clutterPulse)(channel));
-  const typical = (part: keyof Pulse): number =>
-    quantile(
-      pulses.map((pulse) => pulse[part]),
-      CLEAN_QUANTILE,
-    );
-  return { delay: typical("delay"), sigma: typical("sigma") };
+  const sigma = median(pulses.map((pulse) => pulse.sigma));
+  const edge = median(pulses.map((pulse) => pulse.edge));
+  return { edge, sigma, delay: edge + HALF * sigma };
 }
 
 /** That of a monostatic radar is the leakage between its antennas, if the window has it and it stands out. */
@@ -38,28 +29,31 @@ function hasDirectPath({ background, grid }: Channel): boolean {
   return grid.origin < 0 && [0, 1, 2].some((tap) => background.mean.power(tap - grid.origin) > strong);
 }
 
-/**
- * The logarithm of a Gaussian is a parabola: it is laid through the rising edge, which reflections have not reached.
- */
-function directPulse({ background: { mean }, grid }: Channel): Pulse {
-  const last = Math.min(grid.bins - 2, LATEST_PEAK - grid.origin);
+/** From the rising edge of the direct path, which reflections have hardly reached. */
+function directPulse({ background: { mean }, grid }: Channel): Omit<Pulse, "delay"> {
+  // A later peak is a reflection, on a link whose direct path is blocked.
+  const last = Math.min(grid.bins - 2, MIN_BINS - grid.origin);
   let strongest = 0;
   for (let bin = 0; bin <= last; bin++) strongest = Math.max(strongest, mean.power(bin));
   let peak = 1;
   while (peak < last && (mean.power(peak) < DIRECT_SHARE * strongest || mean.power(peak + 1) > mean.power(peak)))
     peak++;
-  let edge = peak;
-  while (edge > 1 && mean.power(edge - 1) > EDGE_SHARE * mean.power(peak)) edge--;
-  const [before, at, after] = [-1, 0, 1].map((offset) => Math.log(mean.power(edge + offset) + Number.MIN_VALUE) / 2);
-  const curvature = clamp(2 * at - before - after, WIDEST_SIGMA ** -2, KERNEL_SIGMA ** -2);
-  return {
-    delay: grid.origin + Math.min(edge + (after - before) / (2 * curvature), peak + 1),
-    sigma: curvature ** -0.5,
+  // On the edge of a Gaussian, the sigmas that are left to the peak fall in a straight line.
+  const logAt = (bin: number): number => Math.log(mean.power(bin) + Number.MIN_VALUE);
+  const [before, at, after] = [peak - 1, peak, peak + 1].map(logAt);
+  const top = at + (clamp((after - before) / (2 * at - before - after), -1, 1) * (after - before) || 0) / 8;
+  const sigmasLeft = (bin: number): number => Math.sqrt(Math.max(0, top - logAt(bin)));
+  const crossing = (sigmas: number): number => {
+    let bin = peak - 1;
+    while (bin > 0 && sigmasLeft(bin) < sigmas) bin--;
+    return bin + clamp((sigmasLeft(bin) - sigmas) / (sigmasLeft(bin) - sigmasLeft(bin + 1)) || 0, -1, 1);
   };
+  const sigma = clamp((crossing(HALF) - crossing(SIXTH)) / (SIXTH - HALF), KERNEL_SIGMA, MIN_BINS);
+  return { edge: grid.origin + crossing(HALF), sigma };
 }
 
 /** With no direct path to go by: neighbouring bins of the clutter correlate by exp(−1 / 4σ²). */
-function clutterPulse({ background: { mean }, grid }: Channel): Pulse {
+function clutterPulse({ background: { mean }, grid }: Channel): Omit<Pulse, "delay"> {
   let productRe = 0;
   let productIm = 0;
   let energy = Number.MIN_VALUE;
@@ -69,5 +63,6 @@ function clutterPulse({ background: { mean }, grid }: Channel): Pulse {
     energy += (mean.power(bin) + mean.power(bin - 1)) / 2;
   }
   const correlation = clamp(Math.hypot(productRe, productIm) / energy, 0.01, 0.999);
-  return { delay: 0, sigma: clamp(Math.sqrt(-0.25 / Math.log(correlation)), KERNEL_SIGMA, WIDEST_SIGMA) };
+  const sigma = clamp(Math.sqrt(-0.25 / Math.log(correlation)), KERNEL_SIGMA, MIN_BINS);
+  return { edge: -HALF * sigma, sigma };
 }

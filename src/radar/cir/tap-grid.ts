@@ -1,17 +1,7 @@
 import type { CirObservation } from "../../types/observations.js";
 import { DEFAULT_TAP_NS, SPEED_OF_LIGHT } from "../../types/units.js";
+import { KERNEL_SIGMA, LEAD_BINS, MAX_BINS } from "./parameters.js";
 
-/** Bins before the reported first path, so that the whole direct pulse is on the grid. */
-export const LEAD_BINS = 2;
-/** Fewer hold no echo that can be told from the direct path. */
-export const LEAST_BINS = 7;
-export const MOST_BINS = 512;
-
-/**
- * Taps, one sigma. A Gaussian over four taps interpolates and filters out the noise beyond the pulse's band at once.
- * On recorded DW1000 frames it leaves less noise than a six-tap Lanczos kernel.
- */
-export const KERNEL_SIGMA = 0.6;
 /** The DW1000 reports the first path in 64ths of a tap. */
 const KERNEL_PHASES = 64;
 const KERNEL = Float64Array.from({ length: 4 * (KERNEL_PHASES + 1) }, (_, index) => {
@@ -31,6 +21,34 @@ export class Taps {
 
   power(bin: number): number {
     return this.re[bin] * this.re[bin] + this.im[bin] * this.im[bin];
+  }
+
+  /** Adds `share` of another's value in one bin. */
+  add(bin: number, other: Taps, share: number): void {
+    this.re[bin] += share * other.re[bin];
+    this.im[bin] += share * other.im[bin];
+  }
+
+  /** Moves one bin by `share` of the way to another's. */
+  approach(bin: number, other: Taps, share: number): void {
+    this.re[bin] += share * (other.re[bin] - this.re[bin]);
+    this.im[bin] += share * (other.im[bin] - this.im[bin]);
+  }
+
+  /** The squared correlation over the first `bins`: 1 if the two differ only in gain and phase. */
+  coherence({ re: otherRe, im: otherIm }: Taps, bins: number): number {
+    const { re, im } = this;
+    let productRe = 0;
+    let productIm = 0;
+    let own = 0;
+    let other = 0;
+    for (let bin = 0; bin < bins; bin++) {
+      productRe += re[bin] * otherRe[bin] + im[bin] * otherIm[bin];
+      productIm += im[bin] * otherRe[bin] - re[bin] * otherIm[bin];
+      own += re[bin] * re[bin] + im[bin] * im[bin];
+      other += otherRe[bin] * otherRe[bin] + otherIm[bin] * otherIm[bin];
+    }
+    return (productRe * productRe + productIm * productIm) / (own * other) || 0;
   }
 
   clear(): void {
@@ -59,7 +77,7 @@ export class TapGrid {
     this.origin = this.monostatic ? Math.max(-LEAD_BINS, Math.ceil(-frame.fp)) : -LEAD_BINS;
     // The first path wanders in the window from frame to frame; that of a monostatic radar does not.
     const covered = this.binsCoveredBy(frame) - (this.monostatic ? 0 : 1);
-    this.bins = Math.max(0, Math.min(covered, Math.ceil(reach / this.step - this.origin), MOST_BINS));
+    this.bins = Math.max(0, Math.min(covered, Math.ceil(reach / this.step - this.origin), MAX_BINS));
     this.cutShort = this.bins === covered;
   }
 

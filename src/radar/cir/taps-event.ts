@@ -1,41 +1,38 @@
 import { round } from "../../math/statistics.js";
-import type { EchoProfile } from "../../types/echo-profile.js";
 import type { EventOf } from "../../types/events.js";
-import type { Background } from "./background.js";
+import type { NodePair } from "./node-pair.js";
+import { DISPLAY_BINS } from "./parameters.js";
 import { excessPaths } from "./peaks.js";
+import type { Pulse } from "./pulse.js";
 
-/** Longer profiles are thinned to this many values, each the largest of the bins that it stands for. */
-const MOST_VALUES = 72;
-const LEAST_LEVEL_DB = -60;
-
-/** A profile for display. `direct` is the length of the direct path, if known. */
-export function tapsEvent(profile: EchoProfile, background: Background, direct: number | undefined): EventOf<"taps"> {
-  const { tx, rx, bins, power, noise, start, step } = profile;
-  const stride = Math.ceil(bins / MOST_VALUES);
+/** A pair's closed scan for display. `direct` is the length of the direct path, if known. */
+export function tapsEvent({ tx, rx, pooled }: NodePair, pulse: Pulse, direct: number | undefined): EventOf<"taps"> {
+  const [channel] = pooled;
+  const { grid, background, noise } = channel;
+  const stride = Math.ceil(grid.bins / DISPLAY_BINS);
   const peak = background.peakPower();
-  const { re, im } = background.mean;
   const levelDb: number[] = [];
   const changeDb: number[] = [];
-  for (let first = 0; first < bins; first += stride) {
-    let level = 0;
+  for (let first = 0; first < grid.bins; first += stride) {
+    let level = 1e-6;
     let change = 1;
-    for (let bin = first; bin < Math.min(first + stride, bins); bin++) {
-      level = Math.max(level, (re[bin] * re[bin] + im[bin] * im[bin]) / peak);
-      change = Math.max(change, power[bin] / noise[bin]);
+    for (let bin = first; bin < Math.min(first + stride, grid.bins); bin++) {
+      level = Math.max(level, background.mean.power(bin) / peak);
+      change = Math.max(change, channel.change[bin] / noise.level[bin]);
     }
-    levelDb.push(Math.max(LEAST_LEVEL_DB, decibels(level)));
+    levelDb.push(decibels(level));
     changeDb.push(decibels(change));
   }
   const event: EventOf<"taps"> = {
     type: "taps",
-    t: round(profile.t, 4),
+    t: round(channel.timeSum / channel.frames, 4),
     tx,
     rx,
-    start: round(start + (step * (stride - 1)) / 2, 3),
-    step: round(step * stride, 4),
+    start: round((grid.origin - pulse.delay + (stride - 1) / 2) * grid.step, 3),
+    step: round(grid.step * stride, 4),
     levelDb,
     changeDb,
-    paths: direct === undefined ? [] : excessPaths(profile).map((excess) => round(direct + excess, 2)),
+    paths: direct === undefined ? [] : excessPaths(channel, pulse).map((excess) => round(direct + excess, 2)),
   };
   if (direct !== undefined) event.direct = round(direct, 3);
   return event;

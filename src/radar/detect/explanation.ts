@@ -1,17 +1,9 @@
 import { mean } from "../../math/statistics.js";
-import type { Area } from "../../types/geometry.js";
-import { matchInOrder } from "./match.js";
+import { matchInOrder } from "../associate/match.js";
 import type { ObjectFit, ScanModel } from "./object-fit.js";
-import type { ObjectPlane } from "./plane.js";
-import { nearestIndex, pathVia, rangeTo, type ScanLink } from "./scan.js";
-
-/** A beta prior on the share of the links that see an object: most do, but a hidden object may show on few. */
-const PRIOR_HITS = 4;
-const PRIOR_MISSES = 1;
-/** False echoes in a record that are always allowed for, however clean the data looks. */
-const LEAST_CLUTTER = 0.1;
-/** m. The least span of path lengths over which false echoes are taken to spread. */
-const LEAST_SPAN = 2;
+import { MIN_CLUTTER, PRIOR_HITS, PRIOR_MISSES } from "./parameters.js";
+import { clutterSpan, type ObjectPlane } from "./plane.js";
+import { nearestIndex } from "./scan.js";
 
 export interface ClutterHistory {
   /** The number of false echoes that a record has had lately. */
@@ -42,7 +34,7 @@ export class Explanation {
     const [low, high] = plane.area;
     this.logArea = Math.log((high[0] - low[0]) * (high[1] - low[1]));
     this.free = model.links.map((link) => [...link.paths]);
-    this.spans = model.links.map((link) => spanOf(link, plane.area, plane.height));
+    this.spans = model.links.map((link) => clutterSpan(link, plane));
     this.weighClutter(1);
   }
 
@@ -129,20 +121,9 @@ export class Explanation {
     const counts = this.free.map((paths) => Math.max(0, paths.length - spared));
     const average = mean(counts);
     for (const [index, count] of counts.entries()) {
-      const expected = Math.max(LEAST_CLUTTER, this.past.usualClutter, (count + average) / 2);
+      const expected = Math.max(MIN_CLUTTER, this.past.usualClutter, (count + average) / 2);
       const variance = this.model.noiseVariance + this.model.nodeVariances[index];
       this.contrasts[index] = Math.log(this.spans[index] / expected / Math.sqrt(2 * Math.PI * variance));
     }
   }
-}
-
-/** From the direct path to the path by the farthest corner. */
-function spanOf(link: ScanLink, [low, high]: Area, height: number): number {
-  let longest = 0;
-  for (const x of [low[0], high[0]]) {
-    for (const y of [low[1], high[1]]) longest = Math.max(longest, pathVia(link, x, y, height));
-  }
-  const direct = rangeTo(link.tx, ...link.rx.position);
-  const diagonal = Math.hypot(high[0] - low[0], high[1] - low[1]);
-  return Math.max(LEAST_SPAN, Math.min(longest - direct, 2 * diagonal));
 }

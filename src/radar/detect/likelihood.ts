@@ -1,30 +1,26 @@
 import { addOuter } from "../../math/covariance2.js";
 import { mean } from "../../math/statistics.js";
-import type { Vector2 } from "../../types/geometry.js";
+import { AREA_MARGIN } from "../parameters.js";
+import { nodeVarianceOf } from "./covariance.js";
+import { EvidenceGrid } from "./evidence-grid.js";
 import { Explanation } from "./explanation.js";
-import { nodeVarianceOf, ObjectFit, type ScanModel, SPEED_SIGMA } from "./object-fit.js";
+import { ObjectFit, type ScanModel } from "./object-fit.js";
+import {
+  DEFAULT_MIN_ODDS,
+  GATE_SIGMAS,
+  MAX_AMBIGUITY,
+  MAX_ITERATIONS,
+  MAX_OBJECTS,
+  MAX_PEAKS,
+  MAX_SIGMA,
+  PEAK_SHARE,
+  SPEED_SIGMA,
+  STEP_SIGMAS,
+} from "./parameters.js";
 import { contains, type ObjectPlane } from "./plane.js";
-import type { Detection, Detector, ScanDetection, ScanLink } from "./scan.js";
+import type { Detection, Detector, PathErrors, ScanDetection, ScanLink } from "./scan.js";
 import { ScanStatistics } from "./scan-statistics.js";
-import { soften } from "./soften.js";
-import { VoteGrid } from "./vote-grid.js";
-
-/** The grid only has to start the fit in the right valley: its step is in sigmas of a path, and at least in m. */
-const STEP_SIGMAS = 1.5;
-const LEAST_STEP = 0.1;
-const MOST_CELLS = 100_000;
-/** Peaks tried in one pass over the grid, and the share of the best vote that they need. */
-const MOST_PEAKS = 16;
-const PEAK_SHARE = 0.6;
-/** Passes over the grid in one scan. This and `MOST_OBJECTS` hold the cost to links × area. */
-const MOST_PASSES = 8;
-export const MOST_OBJECTS = 32;
-/** Rounds of sharing out the echoes and fitting; it nearly always rests after three. */
-const MOST_ROUNDS = 8;
-/** m. A fit looser than this is a stretch of an ellipse, not a point. */
-const LOOSEST_SIGMA = 1.5;
-/** The chance that another place is the right one, above which an object is left out. */
-const MOST_DOUBT = 0.25;
+import { refitSoftly } from "./soft-association.js";
 
 export interface LikelihoodOptions {
   /** One sigma of a path, m, to start from. Either way it is then learnt from the residuals. */
@@ -35,8 +31,6 @@ export interface LikelihoodOptions {
   onAmbiguous?: () => void;
 }
 
-const DEFAULT_MIN_ODDS = 3;
-
 /**
  * Finds an unknown number of objects by maximum likelihood. All links vote over the area; the peaks are refined by
  * least squares; the likeliest is accepted and its echoes are taken out; and so on until nothing likely is left.
@@ -45,7 +39,7 @@ const DEFAULT_MIN_ODDS = 3;
 export class LikelihoodDetector implements Detector {
   private readonly statistics: ScanStatistics;
   private readonly threshold: number;
-  private grid: VoteGrid | undefined;
+  private grid: EvidenceGrid | undefined;
 
   constructor(private readonly options: LikelihoodOptions = {}) {
     this.statistics = new ScanStatistics(options.pathSigma);
@@ -57,15 +51,20 @@ export class LikelihoodDetector implements Detector {
     return Math.sqrt(this.statistics.noiseVariance);
   }
 
+  get errors(): PathErrors {
+    const { noiseVariance, noiseRedundancy, clutterRedundancy } = this.statistics;
+    return { variance: noiseVariance * noiseRedundancy, redundancy: clutterRedundancy };
+  }
+
   detect(links: readonly ScanLink[], plane: ObjectPlane): ScanDetection[] {
     if (links.length === 0) return [];
     const nodeVariances = links.map(nodeVarianceOf);
     const { noiseVariance } = this.statistics;
     const model: ScanModel = { links, height: plane.height, noiseVariance, nodeVariances };
     const explanation = new Explanation(model, plane, this.statistics);
-    const grid = this.gridFor(plane);
+    const grid = this.gridFor(plane, links.length);
     const tried: ObjectFit[] = [];
-    for (let pass = 0; pass < MOST_PASSES; pass++) {
+    for (let pass = 0; pass < MAX_ITERATIONS; pass++) {
       const before = explanation.objects.length;
       const candidates = peaksOf(explanation, grid).map((peak) => climb(explanation, peak, grid.step));
       tried.push(...candidates);
@@ -76,17 +75,17 @@ export class LikelihoodDetector implements Detector {
     }
     const rivals = explanation.objects.map((object) => rivalsOf(object, tried, model, grid));
     explanation.weighClutter(0);
-    soften(explanation, grid.step);
+    refitSoftly(explanation, grid.step);
     this.statistics.learn(explanation);
     return explanation.objects.flatMap((object, k) => (isWithin(object, plane) ? this.report(object, rivals[k]) : []));
   }
 
   /** Takes the likeliest candidate again and again, each time with the echoes that the others have left. */
-  private accept(explanation: Explanation, candidates: readonly ObjectFit[], grid: VoteGrid): void {
+  private accept(explanation: Explanation, candidates: readonly ObjectFit[], grid: EvidenceGrid): void {
     let waiting = candidates;
-    while (explanation.objects.length < MOST_OBJECTS) {
+    while (explanation.objects.length < MAX_OBJECTS) {
       const ranked = waiting
-        .filter((candidate) => candidate.sigma < LOOSEST_SIGMA && isWithin(candidate, grid.plane))
+        .filter((candidate) => candidate.sigma < MAX_SIGMA && isWithin(candidate, grid.plane))
         .map((candidate) => ({ candidate, logOdds: explanation.logOdds(candidate), hits: candidate.hits }))
         .filter(({ logOdds }) => logOdds > this.threshold)
         .sort((a, b) => b.logOdds - a.logOdds);
@@ -107,12 +106,12 @@ export class LikelihoodDetector implements Detector {
   /** Fits all the objects together, and drops those that are then unlikely. */
   private revise(explanation: Explanation, step: number): void {
     for (;;) {
-      for (let round = 0; round < MOST_ROUNDS && explanation.reassign(); round++) {
+      for (let round = 0; round < MAX_ITERATIONS && explanation.reassign(); round++) {
         for (const object of explanation.objects) object.settle(step, 3);
       }
       explanation.weighClutter(0);
       const odds = explanation.objects.map((object) =>
-        object.sigma < LOOSEST_SIGMA ? explanation.logOdds(object) : -Infinity,
+        object.sigma < MAX_SIGMA ? explanation.logOdds(object) : -Infinity,
       );
       const least = Math.min(...odds);
       if (!(least <= this.threshold)) break;
@@ -125,7 +124,7 @@ export class LikelihoodDetector implements Detector {
   /** The detection, with the chance of each rival place in its covariance; nothing if the rivals are too likely. */
   private report(object: ObjectFit, rivals: readonly Rival[]): ScanDetection[] {
     const total = rivals.reduce((sum, { odds }) => sum + odds, 1);
-    if (1 - 1 / total > MOST_DOUBT) {
+    if (1 - 1 / total > MAX_AMBIGUITY) {
       this.options.onAmbiguous?.();
       return [];
     }
@@ -138,15 +137,14 @@ export class LikelihoodDetector implements Detector {
     return [{ ...after(0), after }];
   }
 
-  /** Kept while the plane stays and the noise stays about the same, because its tables are costly. */
-  private gridFor(plane: ObjectPlane): VoteGrid {
+  private gridFor(plane: ObjectPlane, links: number): EvidenceGrid {
     const [low, high] = plane.area;
-    const [width, depth] = [high[0] - low[0], high[1] - low[1]];
-    const fine = Math.min(Math.max(STEP_SIGMAS * this.pathSigma, LEAST_STEP), Math.max(width, depth) / 20);
-    const step = Math.max(fine, Math.sqrt((width * depth) / MOST_CELLS));
-    const old = this.grid;
-    if (old && Math.abs(Math.log(old.step / step)) < 0.2 && isSamePlane(old.plane, plane, step / 10)) return old;
-    this.grid = new VoteGrid(plane, step);
+    // At least 20 cells along the area, and none finer than 0.1 m, which no radio resolves.
+    const finest = Math.min(
+      Math.max(STEP_SIGMAS * this.pathSigma, 0.1),
+      Math.max(high[0] - low[0], high[1] - low[1]) / 20,
+    );
+    this.grid = EvidenceGrid.covering(plane, finest, links, this.grid);
     return this.grid;
   }
 }
@@ -156,7 +154,7 @@ function slackOf(step: number): number {
   return step ** 2 / 3;
 }
 
-function peaksOf(explanation: Explanation, grid: VoteGrid): Vector2[] {
+function peaksOf(explanation: Explanation, grid: EvidenceGrid): { x: number; y: number }[] {
   const { links, noiseVariance, nodeVariances } = explanation.model;
   // One link alone gives an ellipse, not a point.
   if (explanation.free.filter((paths) => paths.length > 0).length < 2) return [];
@@ -165,13 +163,21 @@ function peaksOf(explanation: Explanation, grid: VoteGrid): Vector2[] {
     const motion = 2 * (SPEED_SIGMA * (link.lag ?? 0)) ** 2;
     const variance = noiseVariance + nodeVariances[index] + motion + slackOf(grid.step);
     const peak = explanation.firstBonus(index);
-    grid.add(link, explanation.free[index], { peak, reach: Math.sqrt(2 * peak * variance) });
+    const paths = explanation.free[index];
+    if (paths.length === 0) continue;
+    // The grid asks in rising order, so the nearest echo only moves on.
+    let nearest = 0;
+    grid.add(link, (path) => {
+      while (nearest + 1 < paths.length && 2 * path > paths[nearest] + paths[nearest + 1]) nearest++;
+      const error = paths[nearest] - path;
+      return Math.max(0, peak - (error * error) / (2 * variance));
+    });
   }
-  return grid.peaks(MOST_PEAKS, PEAK_SHARE);
+  return grid.peaks(PEAK_SHARE).slice(0, MAX_PEAKS);
 }
 
 /** Refines a peak of the grid, with a gate that narrows from the size of a cell to the noise. */
-function climb(explanation: Explanation, [x, y]: Vector2, step: number): ObjectFit {
+function climb(explanation: Explanation, { x, y }: { x: number; y: number }, step: number): ObjectFit {
   const { links, noiseVariance } = explanation.model;
   const candidate = new ObjectFit(explanation.model, x, y);
   const motion = 2 * SPEED_SIGMA ** 2 * mean(links.map(({ lag = 0 }) => lag * lag));
@@ -194,12 +200,11 @@ interface Rival {
 }
 
 /** Other places in the area that explain the object's own echoes, found by starting from the other peaks. */
-function rivalsOf(object: ObjectFit, starts: readonly ObjectFit[], model: ScanModel, grid: VoteGrid): Rival[] {
+function rivalsOf(object: ObjectFit, starts: readonly ObjectFit[], model: ScanModel, grid: EvidenceGrid): Rival[] {
   const places = [object];
   const isNew = ({ x, y }: ObjectFit): boolean =>
     places.every((place) => Math.hypot(x - place.x, y - place.y) > 2 * place.sigma);
-  // Beyond this a start is not worth refining: its echoes are off by three sigmas on average.
-  const hopeless = object.chiSquare + 9 * object.hits;
+  const hopeless = object.chiSquare + GATE_SIGMAS ** 2 * object.hits;
   for (const start of starts) {
     const rival = new ObjectFit(model, start.x, start.y, start.vx, start.vy);
     rival.echoes.set(object.echoes);
@@ -213,10 +218,5 @@ function rivalsOf(object: ObjectFit, starts: readonly ObjectFit[], model: ScanMo
 
 /** An object at the edge is measured outside it half of the time. */
 function isWithin(object: ObjectFit, plane: ObjectPlane): boolean {
-  return contains(plane.area, object.x, object.y, Math.min(3 * object.sigma, 0.5));
-}
-
-function isSamePlane(a: ObjectPlane, b: ObjectPlane, tolerance: number): boolean {
-  const others = [b.height, ...b.area.flat()];
-  return [a.height, ...a.area.flat()].every((value, index) => Math.abs(value - others[index]) < tolerance);
+  return contains(plane.area, object.x, object.y, Math.min(GATE_SIGMAS * object.sigma, AREA_MARGIN));
 }

@@ -1,17 +1,12 @@
-import { addOuter } from "../../math/covariance2.js";
+import { addOuter, addScaled } from "../../math/covariance2.js";
 import { JacobianRow, KalmanFilter } from "../../math/kalman.js";
 import { dot } from "../../math/normal-equations.js";
 import { BISTATIC_PATH } from "../../models/bistatic-path.js";
 import type { Covariance2, Vector2, Vector3 } from "../../types/geometry.js";
-import { addNodeDoubt, type LinkGain } from "./covariance.js";
-import { type Detection, pathVia, type ScanLink, type ScanNode } from "./scan.js";
-
-/** m/s, one sigma on each axis: how fast an object may move while the links report in turn. */
-export const SPEED_SIGMA = 1;
-/** m. Keeps a Gauss-Newton step finite where the links cannot tell. */
-const STEP_SIGMA = 10;
-/** The share of the information that doubtful echoes can take away, short of the series below diverging. */
-const MOST_LOST = 0.75;
+import { LIMITS } from "../../types/limits.js";
+import { addNodeCovariance, type LinkGain } from "./covariance.js";
+import { SPEED_SIGMA } from "./parameters.js";
+import { type Detection, pathVia, type ScanLink } from "./scan.js";
 
 /** The links of a scan, with what is known of their errors. */
 export interface ScanModel {
@@ -19,14 +14,8 @@ export interface ScanModel {
   readonly height: number;
   /** Of a path, m². */
   readonly noiseVariance: number;
-  /** What the doubt about its two nodes adds to that on each link, m². */
+  /** What the errors of its two nodes add to that on each link, m². */
   readonly nodeVariances: readonly number[];
-}
-
-/** The variance of a link's path that comes from its nodes, averaged over directions. */
-export function nodeVarianceOf({ tx, rx }: ScanLink): number {
-  const of = ({ covariance }: ScanNode): number => (covariance ? (covariance[0] + covariance[2]) / 2 : 0);
-  return tx === rx ? 4 * of(tx) : of(tx) + of(rx);
 }
 
 const gradient = [0, 0, 0, 0];
@@ -121,7 +110,8 @@ export class ObjectFit {
     state[2] = -this.vx;
     state[3] = -this.vy;
     covariance.fill(0);
-    covariance[0] = covariance[5] = STEP_SIGMA ** 2;
+    // Wider than a room: it only keeps the step finite where the links cannot tell.
+    covariance[0] = covariance[5] = LIMITS.areaSide / 2;
     covariance[10] = covariance[15] = SPEED_SIGMA ** 2;
     for (let index = 0; index < this.echoes.length; index++) {
       if (Number.isNaN(this.echoes[index])) continue;
@@ -139,11 +129,11 @@ export class ObjectFit {
   }
 
   /** Steps until it rests. */
-  settle(longestStep: number, mostSteps: number): void {
-    for (let count = 0; count < mostSteps; count++) if (this.step(longestStep) < this.sigma / 20) return;
+  settle(longestStep: number, maxSteps: number): void {
+    for (let count = 0; count < maxSteps; count++) if (this.step(longestStep) < this.sigma / 20) return;
   }
 
-  /** Where it is `seconds` after the mean time of the scan, with the noise and the doubts about nodes and echoes. */
+  /** Where it is `seconds` after the mean time of the scan, with the errors of paths, nodes and association. */
   detection(seconds: number, noiseVariance: number): Detection {
     const p = this.filter.covariance;
     const rowX = [0, 1, 2, 3].map((i) => p[i] + seconds * p[8 + i]);
@@ -162,10 +152,10 @@ export class ObjectFit {
       addOuter(lost, ...gain, (this.spreads[index] + (1 - chance) * this.residual(index) ** 2) / chance);
       gains.push({ link, gain });
     }
-    // Louis's formula takes the doubt about the echoes, M, off the information: (P⁻¹ − M)⁻¹ = P + PMP + PMPMP + ...
-    const share = Math.min((lost[0] + lost[2]) / this.sigma ** 2, MOST_LOST);
-    for (const entry of [0, 1, 2]) cov[entry] += lost[entry] / (1 - share);
-    addNodeDoubt(cov, gains, [this.x, this.y, this.model.height]);
+    // Louis's formula takes what association leaves unknown, M, off the information: (P⁻¹ − M)⁻¹ = P + PMP + PMPMP + ...
+    // Near a ratio of 1 that series diverges, so it is cut off at four times its first term.
+    addScaled(cov, lost, 1 / Math.max(1 - (lost[0] + lost[2]) / this.sigma ** 2, 1 / 4));
+    addNodeCovariance(cov, gains, [this.x, this.y, this.model.height]);
     return { x: this.x + seconds * this.vx, y: this.y + seconds * this.vy, cov };
   }
 

@@ -1,7 +1,8 @@
 import type { Area, Vector3 } from "../../types/geometry.js";
 import { LIMITS } from "../../types/limits.js";
 import type { Site } from "../../types/site.js";
-import type { NodeMap } from "../../types/stage.js";
+import { NODE_INSET } from "../parameters.js";
+import { pathVia, rangeTo, type ScanLink } from "./scan.js";
 
 /** Where objects can be. */
 export interface ObjectPlane {
@@ -9,16 +10,7 @@ export interface ObjectPlane {
   readonly height: number;
 }
 
-/** m. Nodes often stand a little way in from the walls. */
-const MARGIN = 1;
-
 /** The plane that the site gives, completed from the fixed nodes; `undefined` while there is too little to go by. */
-export function objectPlane(site: Site, nodes: NodeMap): ObjectPlane | undefined {
-  const positions = [...nodes.fixed.values()].map((fix) => fix.position);
-  return planeAround(site, positions);
-}
-
-/** The same, from the positions of the fixed nodes. */
 export function planeAround(
   site: Pick<Site, "area" | "objectHeight">,
   positions: readonly Readonly<Vector3>[],
@@ -41,9 +33,20 @@ export function contains([low, high]: Area, x: number, y: number, margin = 0): b
   return x >= low[0] - margin && x <= high[0] + margin && y >= low[1] - margin && y <= high[1] + margin;
 }
 
+/** The lengths over which a link's false echoes spread: from the direct path to that by the farthest corner. */
+export function clutterSpan(link: Pick<ScanLink, "tx" | "rx">, { area: [low, high], height }: ObjectPlane): number {
+  let longest = 0;
+  for (let corner = 0; corner < 4; corner++) {
+    longest = Math.max(longest, pathVia(link, (corner & 1 ? high : low)[0], (corner & 2 ? high : low)[1], height));
+  }
+  const [x, y, z] = link.rx.position;
+  const diagonal = Math.sqrt((high[0] - low[0]) ** 2 + (high[1] - low[1]) ** 2);
+  return Math.max(2 * NODE_INSET, Math.min(longest - rangeTo(link.tx, x, y, z), 2 * diagonal));
+}
+
 function spanOf(values: readonly number[]): [number, number] {
-  const low = Math.min(...values) - MARGIN;
-  const high = Math.max(...values) + MARGIN;
+  const low = Math.min(...values) - NODE_INSET;
+  const high = Math.max(...values) + NODE_INSET;
   const excess = Math.max(0, high - low - LIMITS.areaSide) / 2;
   return [low + excess, high - excess];
 }

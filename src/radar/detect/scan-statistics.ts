@@ -2,28 +2,15 @@ import { clamp, mean } from "../../math/statistics.js";
 import { DEFAULT_NOISE } from "../../types/site.js";
 import type { Explanation } from "./explanation.js";
 import type { ObjectFit, ScanModel } from "./object-fit.js";
+import { CLUTTER_MEMORY, GATE_SIGMAS, NOISE_MEMORY, PRIOR_SAMPLES } from "./parameters.js";
 import { nearestIndex, type ScanLink, type ScanNode } from "./scan.js";
-
-/** What a starting value is worth, in samples: a hint from the user, and a default. */
-const HINT_WEIGHT = 200;
-const DEFAULT_WEIGHT = 20;
-/** Samples remembered: enough to know a variance to 3%. */
-const MEMORY = 2000;
-/** Records remembered for the count of false echoes, which changes with the scene. */
-const CLUTTER_MEMORY = 300;
-/** Fewer spare echoes than this can be picked out of false ones to fit any noise. */
-const LEAST_SPARE_ECHOES = 1.5;
-/** How far the learnt sigma may stray from the starting value, as a factor. */
-const MOST_STRAY = 10;
-/** Two echoes within this many sigmas of a path are the same reflection. */
-const SAME_SIGMAS = 3;
 
 /** A mean that starts from a guess and forgets slowly. */
 class RunningMean {
   constructor(
     public value: number,
     private weight: number,
-    private readonly memory = MEMORY,
+    private readonly memory = NOISE_MEMORY,
   ) {}
 
   add(value: number, weight = 1): void {
@@ -40,21 +27,21 @@ export class ScanStatistics {
   private readonly start: number;
   private readonly noise: RunningMean;
   /** Half the squared difference between the two directions, over the variance: 1 if they are independent. */
-  private readonly independence = new RunningMean(1, DEFAULT_WEIGHT);
-  private readonly clutter = new RunningMean(0, DEFAULT_WEIGHT, CLUTTER_MEMORY);
+  private readonly independence = new RunningMean(1, PRIOR_SAMPLES);
+  private readonly clutter = new RunningMean(0, PRIOR_SAMPLES, CLUTTER_MEMORY);
   /** The share of the false echoes that the other direction has too, beyond chance. */
-  private readonly sharedClutter = new RunningMean(0, DEFAULT_WEIGHT);
+  private readonly sharedClutter = new RunningMean(0, PRIOR_SAMPLES);
   /** The share of the links whose other direction was in the last scan. */
   private twinned = 0;
 
   constructor(hint: number | undefined) {
     this.start = (hint ?? DEFAULT_NOISE.path) ** 2;
-    this.noise = new RunningMean(this.start, hint === undefined ? DEFAULT_WEIGHT : HINT_WEIGHT);
+    this.noise = new RunningMean(this.start, (hint === undefined ? 1 : 10) * PRIOR_SAMPLES);
   }
 
-  /** Of a path, m². */
+  /** Of a path, m². Its sigma stays within a factor of ten of the start. */
   get noiseVariance(): number {
-    return clamp(this.noise.value, this.start / MOST_STRAY ** 2, this.start * MOST_STRAY ** 2);
+    return clamp(this.noise.value, this.start / 100, this.start * 100);
   }
 
   /** From 1 to 2: how many links carry one link's worth of independent noise. */
@@ -76,7 +63,7 @@ export class ScanStatistics {
     const twins = twinsOf(model.links);
     this.twinned = mean(twins.map((twin) => (twin < 0 ? 0 : 1)));
     for (const object of objects) this.learnNoise(object, model, twins);
-    const gate = SAME_SIGMAS * Math.sqrt(model.noiseVariance);
+    const gate = GATE_SIGMAS * Math.sqrt(model.noiseVariance);
     for (const [index, paths] of free.entries()) {
       this.clutter.add(paths.length);
       const others = free[twins[index]] ?? [];
@@ -90,7 +77,8 @@ export class ScanStatistics {
 
   private learnNoise(object: ObjectFit, model: ScanModel, twins: readonly number[]): void {
     const spare = object.hits - object.parametersFitted * this.noiseRedundancy;
-    if (spare < LEAST_SPARE_ECHOES) return;
+    // One spare echo can be picked out of false ones to fit any noise.
+    if (Math.round(spare) < 2) return;
     // What the nodes' errors leave in the residuals counts as noise too, which errs on the safe side.
     this.noise.add((object.chiSquare * (model.noiseVariance + mean(model.nodeVariances))) / spare, spare);
     for (const [index, twin] of twins.entries()) {

@@ -5,7 +5,7 @@ import type { ObjectPlane } from "./plane.js";
 /** A transmitter or a receiver. The links of one scan share the same object for the same node. */
 export interface ScanNode {
   readonly position: Readonly<Vector3>;
-  /** The doubt about its position; none if absent. */
+  /** Of its position; none if absent. */
   readonly covariance?: Readonly<Covariance2>;
 }
 
@@ -31,8 +31,18 @@ export interface ScanDetection extends Detection {
   after?(seconds: number): Detection;
 }
 
+/** What is known of the errors of echo lists. */
+export interface PathErrors {
+  /** Of one path, m². */
+  readonly variance: number;
+  /** From 1 to 2: how many lists carry one list's worth of evidence. */
+  readonly redundancy: number;
+}
+
 /** Finds the objects in one scan. */
 export interface Detector {
+  /** From a detector that learns them. */
+  readonly errors?: PathErrors;
   detect(links: readonly ScanLink[], plane: ObjectPlane): ScanDetection[];
 }
 

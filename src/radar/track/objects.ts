@@ -1,39 +1,34 @@
 import { round } from "../../math/statistics.js";
-import type { EchoProfile } from "../../types/echo-profile.js";
+import { Mode } from "../../models/body-echo/likelihood.js";
+import type { EchoProfile } from "../../models/body-echo/profile.js";
+import type { Area } from "../../types/geometry.js";
 import type { EchoObservation } from "../../types/observations.js";
-import { DEFAULT_NOISE } from "../../types/site.js";
 import type { NodeMap, StageContext } from "../../types/stage.js";
-import type { Detector } from "../detect/scan.js";
-import { type PathScan, PathScanner } from "../detect/scanner.js";
-import { Layout, type Obstacle } from "./layout.js";
-import { ListEvidence } from "./list-evidence.js";
-import { type DetectedPoint, detectionOf } from "./report.js";
-import { TapEvidence } from "./taps/tap-evidence.js";
+import { isJammed } from "../cir/node-pair.js";
+import { ListScanner } from "../detect/list-scanner.js";
+import { SPEED_SIGMA } from "../detect/parameters.js";
+import type { Detection, Detector } from "../detect/scan.js";
+import { type Obstacle, RadarGeometry } from "../geometry.js";
+import { PATIENCE_SECONDS, SCANS_PER_SECOND, SILENCE_SECONDS } from "../parameters.js";
+import { ListUpdate } from "./list-update.js";
+import { BIRTH_DENSITY, ENOUGH, MAX_LISTS, SEARCH_LINKS } from "./parameters.js";
+import { positionOf, report } from "./report.js";
+import { TapSearch } from "./tap-search.js";
+import { type TapScan, TapUpdate } from "./tap-update.js";
 import { Track } from "./track.js";
 import { Tracker } from "./tracker.js";
 
-/** Echo lists in one scan: eight times what the most links give at ten rounds a second. */
-const MOST_LISTS = 8192;
-/** s. A list or a detection that is older says too little about the present. */
-const STALE_SECONDS = 1;
-/** m. A detection this near to a track is taken to be of it. */
-const SAME_OBJECT = 0.5;
-/** m², added to a detection to start a track, as the object has moved on since. */
-const BIRTH_VARIANCE = 0.1 ** 2;
-/** The evidence that one scan of taps must give by itself for a detection. */
-const DETECTION_EVIDENCE = 3;
-/** s. Links take a moment to be learnt and nodes to be placed, so the user is told only of an obstacle that lasts. */
-const PATIENCE_SECONDS = 5;
-
-/** Evidence in, `objects` and `detections` events out. One tracker serves both profiles of taps and echo lists. */
+/** Profiles of taps and echo lists in, `objects` and `detections` events out: a multi-Bernoulli filter, scan by scan. */
 export class Objects {
-  private readonly layout: Layout;
+  private readonly geometry: RadarGeometry;
   private readonly tracker: Tracker;
-  private readonly taps: TapEvidence;
-  private readonly lists = new ListEvidence();
-  private readonly scanner: PathScanner;
-  private waitingLists: EchoObservation[] = [];
-  private detected: PathScan | undefined;
+  private readonly tapUpdate = new TapUpdate();
+  private readonly tapSearch = new TapSearch(this.tapUpdate);
+  private readonly listUpdate = new ListUpdate();
+  private readonly scanner: ListScanner;
+  private lists: EchoObservation[] = [];
+  private scansToSearch = 0;
+  private turns = 0;
   private blockedSince: number | undefined;
   private toldOf: string | undefined;
 
@@ -42,94 +37,105 @@ export class Objects {
     nodes: NodeMap,
     detector: Detector,
   ) {
-    this.layout = new Layout(context, nodes);
+    this.geometry = new RadarGeometry(context, nodes);
     this.tracker = new Tracker(context);
-    this.taps = new TapEvidence(context.site.objects, this.layout);
-    this.scanner = new PathScanner(context, nodes, detector, (scan) => {
-      this.detected = scan;
-    });
+    this.scanner = new ListScanner(context, this.geometry, detector);
   }
 
   addEchoes(echo: EchoObservation): void {
-    this.scanner.add(echo);
-    if (this.waitingLists.length < MOST_LISTS) this.waitingLists.push(echo);
+    if (this.lists.length < MAX_LISTS) this.lists.push(echo);
     else this.context.drop("too many echo records in a scan");
   }
 
-  advance(t: number): void {
-    this.scanner.advance(t);
-  }
+  /** Brings the tracks to `t`, by these profiles and the lists added since. `last` is the time of the last record. */
+  scan(t: number, last: number, profiles: readonly EchoProfile[], final: boolean): void {
+    const { geometry, tracker, context } = this;
+    const { frame } = geometry;
+    geometry.refresh(t);
+    if (geometry.frame !== frame) tracker.clear();
+    const { plane } = geometry;
+    const links = profiles.flatMap((profile) => {
+      const baseline = isJammed(profile) ? undefined : geometry.use(profile.tx, profile.rx, t, true);
+      return baseline ? [{ baseline, profile }] : [];
+    });
+    const taps = plane && links.length > 0 ? { t, plane, links: this.inTurn(links, plane.area) } : undefined;
+    const detected = this.scanner.scan(this.lists, t, final);
 
-  finish(): void {
-    this.scanner.finish();
-  }
-
-  /**
-   * Brings the tracks to `t`, by these profiles and the lists added since the last scan, and puts holds on the
-   * profiles. `last` is the time of the scan's last record.
-   */
-  scan(t: number, last: number, profiles: readonly EchoProfile[]): void {
-    const { layout, tracker, taps } = this;
-    const { frame } = layout;
-    layout.refresh(t);
-    if (layout.frame !== frame) tracker.clear();
     tracker.predict(t);
-    taps.sight(profiles, tracker.tracks, t);
-    this.assessLists(t);
-    const detect = profiles.length > 0 && this.context.wants("detections");
-    const detections = detect ? tracker.tracks.map((track) => detectionOf(track, last - t)) : [];
-    for (const track of tracker.tracks) this.update(track, t);
-    const { plane } = layout;
-    if (plane) taps.assess(tracker.tracks, plane);
-    if (detect) this.emitDetections(last, detections);
-    if (plane) tracker.judge(plane.area);
-    const obstacle = layout.obstacle();
+    this.updateFromLists(t);
+    for (const track of tracker.tracks) {
+      for (const seen of track.support.keys()) if (t - seen.usedAt >= SILENCE_SECONDS) track.support.delete(seen);
+      if (!taps) continue;
+      const others = tracker.tracks.flatMap((other) => (other === track ? [] : other.asOther()));
+      this.tapUpdate.update(track, others, taps);
+      track.updatedAt = t;
+    }
+    tracker.manage(plane?.area);
+
+    const obstacle = geometry.obstacle();
     this.tell(t, obstacle);
-    if (plane && !obstacle) {
-      const found = taps.search(plane);
-      if (found) tracker.add(found);
-      this.startFromDetections(t);
+    if (!obstacle && detected) this.startFromDetections(detected.points, detected.t - t, t);
+    if (!obstacle && taps) this.startFromTaps(taps, links.length);
+    if (profiles.length > 0 && context.wants("detections")) {
+      const minLogOdds = Math.log(context.site.detection.minOdds);
+      const found = !obstacle && taps ? this.tapSearch.detect(taps, minLogOdds) : [];
+      context.emit({ type: "detections", t: last, points: found.map((one) => positionOf(one, plane?.height ?? 0)) });
     }
-    this.detected = undefined;
-    const relative = layout.frame === "relative" && { frame: layout.frame };
-    this.context.emit({ type: "objects", t: round(t, 4), objects: tracker.objects(), ...relative });
+    const objects = tracker.shown
+      .map((track) => report(track, track.id ?? 0, plane?.height ?? 0))
+      .sort((a, b) => a.id - b.id);
+    const relative = geometry.frame === "relative" && { frame: geometry.frame };
+    context.emit({ type: "objects", t: round(t, 4), objects, ...relative });
   }
 
-  private update(track: Track, t: number): void {
-    const { views } = track.errors;
-    for (const baseline of views.keys()) if (!this.layout.isActive(baseline, t)) views.delete(baseline);
-    const commonError = track.update(t);
-    if (track.confirmed) this.taps.learnOffset(commonError);
+  /** More links than the people and the area need add cost and little else, so they take turns. */
+  private inTurn(links: TapScan["links"], [low, high]: Area): TapScan["links"] {
+    const rooms = ((high[0] - low[0]) * (high[1] - low[1])) / ENOUGH.squareMetres;
+    const share = (ENOUGH.links * Math.max(1, rooms) * Math.max(1, this.tracker.shown.length)) / links.length;
+    if (share >= 1) return links;
+    const turn = this.turns++;
+    return links.filter((_, k) => Math.floor((k + turn + 1) * share) > Math.floor((k + turn) * share));
   }
 
-  private assessLists(t: number): void {
-    for (const record of this.waitingLists) {
-      const baseline = this.layout.use(record.tx, record.rx, t, true);
-      if (t - record.t > STALE_SECONDS) this.context.drop("echo too late to track");
-      else if (baseline) this.lists.assess(record, baseline, this.tracker.tracks, t);
+  private updateFromLists(t: number): void {
+    const { geometry } = this;
+    const { tracks } = this.tracker;
+    const { errors } = this.scanner;
+    for (const list of this.lists) {
+      const baseline = geometry.use(list.tx, list.rx, t, false);
+      if (t - list.t > SILENCE_SECONDS) this.context.drop("echo too late to track");
+      else if (baseline && geometry.plane) {
+        this.listUpdate.update(tracks, list.paths, baseline, list.t - t, geometry.plane, errors);
+        for (const track of tracks) track.updatedAt = t;
+      }
     }
-    this.waitingLists = [];
+    this.lists = [];
   }
 
-  private startFromDetections(t: number): void {
-    const { detected, tracker } = this;
-    if (!detected || t - detected.t > STALE_SECONDS) return;
-    const lag = detected.t - t;
-    const spread = (this.context.site.noise.path ?? DEFAULT_NOISE.path) ** 2;
-    for (const { x, y, cov } of detected.points) {
-      const near = ({ filter: { state } }: Track): boolean =>
-        Math.hypot(state[0] + lag * state[2] - x, state[1] + lag * state[3] - y) < SAME_OBJECT;
-      if (tracker.tracks.some(near)) continue;
-      const doubt = BIRTH_VARIANCE + lag * lag;
-      tracker.add(new Track(t, [x, y], [cov[0] + doubt, cov[1], cov[2] + doubt], spread));
+  /** The lists of a detection are spent, so its track starts from the prior. It has moved on for `lag` seconds. */
+  private startFromDetections(points: readonly Detection[], lag: number, t: number): void {
+    const moved = (SPEED_SIGMA * lag) ** 2;
+    for (const { x, y, cov } of points) {
+      this.tracker.add(
+        new Track(
+          { x, y, cov: [cov[0] + moved, cov[1], cov[2] + moved] },
+          Math.log(BIRTH_DENSITY) / 2,
+          Mode.walking,
+          t,
+        ),
+      );
     }
   }
 
-  /** `detections` has an entry for each track. */
-  private emitDetections(t: number, detections: readonly (DetectedPoint | undefined)[]): void {
-    const clear = (i: number): boolean => this.tracker.tracks[i].evidence >= DETECTION_EVIDENCE;
-    const points = detections.flatMap((point, i) => (point && clear(i) ? point : []));
-    this.context.emit({ type: "detections", t, points });
+  private startFromTaps(scan: TapScan, links: number): void {
+    if (--this.scansToSearch > 0) return;
+    this.scansToSearch = Math.min(links / SEARCH_LINKS, SCANS_PER_SECOND);
+    // A change that nobody walked to is furniture unless it breathes, so nobody is born as stopped.
+    for (const found of this.tapSearch.next(scan, this.tracker.tracks, [Mode.walking, Mode.settled])) {
+      // The best of many places in one scan is often a ghost or a crossing, so later scans must confirm it.
+      found.logOdds = Math.min(found.logOdds, 0);
+      this.tracker.add(found);
+    }
   }
 
   private tell(t: number, obstacle: Obstacle | undefined): void {

@@ -1,58 +1,62 @@
-import { JacobianRow, KalmanFilter } from "../../math/kalman.js";
-import type { Covariance2, Vector2 } from "../../types/geometry.js";
-import type { Baseline } from "./baseline.js";
-import { Rest } from "./rest.js";
-import { fitSightings, type Row, type Sighting } from "./sighting.js";
-import { type CommonError, TrackErrors } from "./track-errors.js";
+import { blend } from "../../math/imm.js";
+import { KalmanFilter } from "../../math/kalman.js";
+import { logit, probabilityOf, sum } from "../../math/statistics.js";
+import type { Other } from "../../models/body-echo/inputs.js";
+import { MODES, Mode } from "../../models/body-echo/likelihood.js";
+import { predictConstantVelocity } from "../../models/motion.js";
+import type { Site } from "../../types/site.js";
+import { SPEED_SIGMA } from "../detect/parameters.js";
+import type { Detection } from "../detect/scan.js";
+import type { Baseline } from "../geometry.js";
+import { SILENCE_SECONDS } from "../parameters.js";
+import { MODE_SECONDS, RARE_SHARE, STAY_SECONDS, STILL_DIFFUSION, VELOCITY_SECONDS } from "./parameters.js";
 
-/** m/s, one sigma, of a new object. */
-const BIRTH_SPEED = 1;
-/** m/s, one sigma, of an object at rest that may set off. */
-const STARTING_SPEED = 0.5;
-/** m/s. The filter's speed lags far behind a sudden stop. */
-const STOPPING_SPEED = 1.2;
-/** m, one sigma, of the place where an object has stopped. */
-const STOP_SIGMA = 0.12;
-/** m², of a path to a body that stands still. */
-const STANDING_VARIANCE = 0.35 ** 2;
-/** The score from which a track is firm enough to learn from. */
-const FIRM_SCORE = 16;
+let spare = new KalmanFilter(4);
 
-/** One object: a constant-velocity filter, the evidence that it exists, and what has been learnt of its errors. */
+/** What one baseline has said of a track of late. */
+export interface Support {
+  /** A running mean. */
+  logRatio: number;
+  /** A fading sum of its residual scores. */
+  residuals: number;
+}
+
+/**
+ * A Bernoulli component: the odds that somebody exists and, if so, a Gaussian over [x, y, vx, vy] for each
+ * mode. The modes are merged before each prediction (GPB1).
+ */
 export class Track {
   /** Given when it is confirmed. */
   id: number | undefined;
-  /** The log-likelihood ratio that it exists. */
-  score = 0;
-  /** The running mean of its support. The stronger track explains an echo first. */
-  strength = 0;
-  seenAt: number;
-  readonly rest: Rest;
-  readonly errors: TrackErrors;
-  readonly filter = new KalmanFilter(4);
-  /** What the present scan has to say. */
-  sightings: Sighting[] = [];
-  evidence = 0;
-  /** Like the evidence, but with all tracks fitted together, so that it does not depend on their order. */
-  support = 0;
-  /** Where it stopped, while it stands. */
-  private stop: Vector2 | undefined;
+  readonly support = new Map<Baseline, Support>();
+  /** Of its existence, before the present scan. */
+  priorLogOdds = Infinity;
+  readonly bornAt: number;
+  /** The probability of each mode. */
+  modes: number[];
+  /** By mode. After `merge` the first is the whole track. */
+  readonly filters = Array.from({ length: MODES }, () => new KalmanFilter(4));
 
   constructor(
-    readonly bornAt: number,
-    position: Vector2,
-    [xx, xy, yy]: Covariance2,
-    spread: number,
+    { x, y, cov }: Detection,
+    public logOdds: number,
+    mode: number,
+    public updatedAt: number,
   ) {
-    this.filter.state.set(position);
-    this.filter.covariance.set([xx, xy, 0, 0, xy, yy, 0, 0, 0, 0, BIRTH_SPEED ** 2, 0, 0, 0, 0, BIRTH_SPEED ** 2]);
-    this.seenAt = bornAt;
-    this.rest = new Rest(position);
-    this.errors = new TrackErrors(spread);
+    // Of what is first seen standing, most is furniture.
+    const person = mode === Mode.walking ? 1 : RARE_SHARE;
+    this.modes = this.filters.map((_, k) => (k === mode ? person : k === Mode.thing ? 1 - person : 0));
+    this.bornAt = updatedAt;
+    const { filter } = this;
+    filter.reset(0, x, cov[0]);
+    filter.reset(1, y, cov[2]);
+    filter.addNoise(0, 1, cov[1]);
+    for (const axis of [2, 3]) filter.reset(axis, 0, SPEED_SIGMA ** 2);
+    this.split();
   }
 
-  get confirmed(): boolean {
-    return this.id !== undefined;
+  get filter(): KalmanFilter {
+    return this.filters[Mode.walking];
   }
 
   get x(): number {
@@ -63,83 +67,91 @@ export class Track {
     return this.filter.state[1];
   }
 
-  /** Whether it has walked, and now has stopped. */
-  get resting(): boolean {
-    const speed = Math.sqrt(this.filter.state[2] ** 2 + this.filter.state[3] ** 2);
-    return this.rest.stopping && speed < STOPPING_SPEED;
+  get vx(): number {
+    return this.filter.state[2];
   }
 
-  get firm(): boolean {
-    return this.score >= FIRM_SCORE;
+  get vy(): number {
+    return this.filter.state[3];
   }
 
-  /** The length of its echo `lag` seconds after the time of the filter. */
-  path(baseline: Baseline, lag: number): number {
-    const { state } = this.filter;
-    return baseline.path(state[0] + lag * state[2], state[1] + lag * state[3]);
+  /** The probability that it is there, and is no thing. */
+  get existence(): number {
+    return probabilityOf(this.logOdds) * (1 - this.modes[Mode.thing]);
   }
 
-  /** Of a measured path against the predicted one, without the noise of the measurement. */
-  pathVariance(baseline: Baseline): number {
-    return this.filter.varianceAlong(new JacobianRow().set(baseline.gradient(this.x, this.y))) + this.errors.spread;
+  /** The probability that it stands, if it is somebody. */
+  get still(): number {
+    return 1 - (this.modes[Mode.walking] / (1 - this.modes[Mode.thing]) || 0);
   }
 
-  /** Moves it to a place that is known to `sigma`. The velocity that led it astray is in doubt too. */
-  jumpTo([x, y]: Vector2, sigma: number): void {
-    const { state, covariance } = this.filter;
-    this.rest.restart([x, y]);
-    this.stop = undefined;
-    state.set([x, y]);
-    covariance[0] += sigma ** 2;
-    covariance[5] += sigma ** 2;
-    covariance[10] += BIRTH_SPEED ** 2;
-    covariance[15] += BIRTH_SPEED ** 2;
+  /** As the likelihood of somebody else takes it. */
+  asOther(): Other {
+    const { x, y, existence, still } = this;
+    return { x, y, walking: existence * (1 - still), standing: existence * still };
   }
 
-  /** The sightings of the present scan, linearised about the prediction. */
-  rows(extraVariance = 0): Row[] {
-    return this.sightings.map((sighting) => {
-      const [gx, gy] = sighting.baseline.gradient(this.x, this.y);
-      const innovation = sighting.path - this.path(sighting.baseline, sighting.lag);
-      const variance = sighting.variance + this.errors.spread + extraVariance;
-      return { sighting, gx, gy, innovation, variance, weight: 0, residual: innovation };
-    });
-  }
-
-  /** Takes in the sightings of the scan at `t`, each with the weight that a robust fit of all of them gives it. */
-  update(t: number): CommonError {
-    const { state, covariance } = this.filter;
-    const standing = this.resting && this.rest.standing;
-    if (standing) this.returnToStop();
-    else this.stop = undefined;
-    const rows = this.rows(standing ? STANDING_VARIANCE : 0);
-    fitSightings(rows, [covariance[0], covariance[1], covariance[5]]);
-    const [x, y, vx, vy] = state;
-    const doubt = covariance[0] + covariance[5];
-    for (const { sighting, gx, gy, innovation, weight } of rows) {
-      const { lag } = sighting;
-      const moved = gx * (state[0] - x + lag * (state[2] - vx)) + gy * (state[1] - y + lag * (state[3] - vy));
-      this.filter.update(new JacobianRow().set([gx, gy, gx * lag, gy * lag]), innovation - moved, 1 / weight);
-    }
-    if (this.confirmed) this.rest.follow([this.x, this.y], t, this.firm);
-    else this.rest.restart([this.x, this.y]);
-    if (standing) return { residual: 0, weight: 0 };
-    this.errors.learnCorrection((this.x - x) ** 2 + (this.y - y) ** 2, doubt - covariance[0] - covariance[5]);
-    return this.errors.learnResiduals(rows, this.filter);
-  }
-
-  /**
-   * The echoes of the parts of a still body add up the same way in every scan, so its sightings repeat the same errors.
-   * They must not pile up: each scan starts again from the place where it stopped.
-   */
-  private returnToStop(): void {
-    const { state, covariance } = this.filter;
-    this.stop ??= [this.x, this.y];
-    state.set([...this.stop, 0, 0]);
-    covariance.fill(0);
+  predict(dt: number, { acceleration, stillSeconds }: Site["objects"]): void {
+    const [walking, stopped, settled, thing] = this.modes;
+    const switches = 1 - Math.exp(-dt / MODE_SECONDS);
+    const settles = 1 - Math.exp(-dt / stillSeconds);
+    const walks = walking * (1 - switches) + (stopped + settled) * switches;
+    // A burst of motion and then a lasting change is a thing, unless somebody was seen to walk there.
+    const parks = this.id === undefined ? 1 : RARE_SHARE;
+    // A walker may leave the area. What has settled into the room is gone, unless it goes on breathing.
+    this.modes = [
+      walks * Math.exp(-dt / STAY_SECONDS),
+      stopped * (1 - switches) * (1 - settles) + walking * switches * (1 - parks),
+      (settled + stopped * settles) * (1 - switches) * Math.exp(-dt / MODE_SECONDS),
+      thing * (1 - settles) + walking * switches * parks,
+    ];
+    this.split();
     for (const axis of [0, 1]) {
-      covariance[5 * axis] = STOP_SIGMA ** 2;
-      covariance[10 + 5 * axis] = STARTING_SPEED ** 2;
+      this.filter.scale(2 + axis, Math.exp(-dt / VELOCITY_SECONDS));
+      predictConstantVelocity(this.filter, axis, 2 + axis, dt, acceleration);
+      for (let mode = 1; mode < MODES; mode++) this.filters[mode].addNoise(axis, axis, STILL_DIFFUSION * dt);
+    }
+    // A candidate that nothing bears out fades, as the search will find its place again.
+    const fades = this.id === undefined && this.logOdds < 0 ? Math.exp(-dt / SILENCE_SECONDS) : 1;
+    this.priorLogOdds = this.logOdds = logit(probabilityOf(this.logOdds) * this.normalise() * fades);
+  }
+
+  /** Bayes's rule for the existence and the mode, given the log-likelihood ratio in each mode. */
+  weigh(logRatios: readonly number[]): void {
+    const logs = logRatios.map((logRatio, mode) => logRatio + Math.log(this.modes[mode]));
+    const peak = Math.max(...logs);
+    this.modes = logs.map((log) => Math.exp(log - peak));
+    this.logOdds += peak + Math.log(this.normalise());
+  }
+
+  merge(): void {
+    [this.filters[Mode.walking], spare] = [blend(this.filters, this.modes, spare), this.filter];
+  }
+
+  /** Takes in what a baseline says, with this weight in the running mean. */
+  credit(baseline: Baseline, logRatio: number, weight: number): void {
+    const isFirst = !this.support.has(baseline);
+    const support = this.supportOf(baseline);
+    support.logRatio += (isFirst ? 1 : weight) * (logRatio - support.logRatio);
+  }
+
+  supportOf(baseline: Baseline): Support {
+    const support = this.support.get(baseline) ?? { logRatio: 0, residuals: 0 };
+    this.support.set(baseline, support);
+    return support;
+  }
+
+  private normalise(): number {
+    const total = sum(this.modes);
+    this.modes = this.modes.map((mode) => mode / total);
+    return total;
+  }
+
+  private split(): void {
+    for (const standing of this.filters.slice(1)) {
+      standing.state.set(this.filter.state);
+      standing.covariance.set(this.filter.covariance);
+      for (const axis of [2, 3]) standing.reset(axis, 0, 0);
     }
   }
 }

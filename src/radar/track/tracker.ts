@@ -1,72 +1,77 @@
-import { clamp } from "../../math/statistics.js";
-import { predictConstantVelocity } from "../../models/motion.js";
+import { logit } from "../../math/statistics.js";
 import type { Area } from "../../types/geometry.js";
 import type { StageContext } from "../../types/stage.js";
+import { BREATH_SECONDS } from "../cir/parameters.js";
+import { MAX_OBJECTS } from "../detect/parameters.js";
 import { contains } from "../detect/plane.js";
-import { report, type TrackedObject } from "./report.js";
+import { AREA_MARGIN, SILENCE_SECONDS } from "../parameters.js";
+import { BODY_WIDTH, CONFIRM_LOG_ODDS, DELETE_LOG_ODDS, WALKING_CORRELATION } from "./parameters.js";
 import type { Track } from "./track.js";
 
-/** Wald's sequential test on the score of a track: it is confirmed at this, and dropped below zero. */
-const CONFIRM_SCORE = 12;
-/** The score of a new track, and the most that any can save up for bad times. */
-const BIRTH_SCORE = 3;
-const MOST_SCORE = 24;
-/** The most that one scan can add or take, so that no single scan makes or ends a track. */
-const MOST_EVIDENCE = 6;
-/** s. A track ends after this long without evidence for it, and a new one that is not confirmed in this time. */
-const COAST_SECONDS = 2.5;
-/** m², xx + yy. A track that is less sure of its position is not shown. */
-const VAGUEST = 0.6 ** 2;
-/** m. A track this far outside the area has left it. */
-const AREA_MARGIN = 0.5;
-const MOST_TRACKS = 32;
-/** An object found within this time (s) and distance (m) of where one was lost is taken to be the same. */
-const RETURN_SECONDS = 3;
-const RETURN_DISTANCE = 1;
-/** The weight of one scan in a track's strength, and the lead in strength that a confirmed track is given. */
-const STRENGTH_RATE = 0.3;
-const SENIORITY = 2;
+interface Place {
+  readonly x: number;
+  readonly y: number;
+}
 
-/** The life of tracks: birth, confirmation, ids and death. */
+export const gapBetween = (a: Place, b: Place): number => Math.hypot(a.x - b.x, a.y - b.y);
+
+/** Track management: birth, confirmation, ids and deletion, all by the odds of existence. */
 export class Tracker {
-  /** In the order in which they explain echoes. */
+  /** The oldest first. */
   tracks: Track[] = [];
-  private lost: { track: Track; t: number }[] = [];
+  private lost: (Place & { id: number; t: number })[] = [];
   private t = -Infinity;
+  private dt = 0;
   private nextId = 1;
 
   constructor(private readonly context: StageContext) {}
 
-  /** Moves every track on to the scan at `t`. */
+  /** Those that are confirmed, and likelier there than not. */
+  get shown(): Track[] {
+    return this.tracks.filter(({ id, existence }) => id !== undefined && existence > 0.5);
+  }
+
   predict(t: number): void {
-    this.tracks = this.tracks.filter((track) => t - track.seenAt < COAST_SECONDS || this.lose(track));
-    this.lost = this.lost.filter((entry) => t - entry.t < RETURN_SECONDS);
-    for (const track of this.tracks) {
-      for (const axis of [0, 1])
-        predictConstantVelocity(track.filter, axis, 2 + axis, t - this.t, this.context.site.objects.acceleration);
-      track.sightings = [];
-      track.evidence = 0;
-      track.support = 0;
-    }
+    this.dt = Math.max(0, t - this.t);
+    if (this.dt > 0) for (const track of this.tracks) track.predict(this.dt, this.context.site.objects);
     this.t = t;
   }
 
-  /** Confirms and ends tracks by the evidence of the scan. */
-  judge(area: Area): void {
+  /** Ends the scan for the tracks that have been updated. */
+  manage(area: Area | undefined): void {
+    const { t } = this;
+    this.lost = this.lost.filter((entry) => t - entry.t < SILENCE_SECONDS);
+    this.tracks = this.tracks.filter((track) => {
+      track.merge();
+      const { id, x, y, existence, updatedAt } = track;
+      const lives =
+        logit(existence) > DELETE_LOG_ODDS &&
+        t - updatedAt < SILENCE_SECONDS &&
+        area &&
+        contains(area, x, y, AREA_MARGIN);
+      if (!lives && id !== undefined) this.lost.push({ id, x, y, t });
+      return lives;
+    });
+    this.separate();
+    const threshold = CONFIRM_LOG_ODDS * this.context.site.objects.threshold;
     for (const track of this.tracks) {
-      track.score = Math.min(track.score + clamp(track.evidence, -MOST_EVIDENCE, MOST_EVIDENCE), MOST_SCORE);
-      track.strength += STRENGTH_RATE * (track.support - track.strength);
-      if (track.evidence > 0) track.seenAt = this.t;
-      if (!track.confirmed && track.score >= CONFIRM_SCORE) track.id = this.idFor(track);
+      if (track.id !== undefined) continue;
+      // The profiles remember the breath of somebody who has gone, so only later evidence tells.
+      if (track.still > 0.5 && t - track.bornAt < 3 * BREATH_SECONDS) track.logOdds = Math.min(track.logOdds, 0);
+      if (logit(track.existence) > threshold) track.id = this.idFor(track);
     }
-    const rank = (track: Track): number => track.strength + (track.confirmed ? SENIORITY : 0);
-    this.tracks = this.tracks.filter((track) => this.lives(track, area) || this.lose(track));
-    this.tracks.sort((a, b) => rank(b) - rank(a));
   }
 
+  /** A new track needs room for a body, which a less likely one that is not confirmed gives up. */
   add(track: Track): void {
-    track.score = BIRTH_SCORE;
-    if (this.tracks.length < MOST_TRACKS) this.tracks.push(track);
+    const near = this.tracks.filter((other) => gapBetween(other, track) < BODY_WIDTH);
+    if (
+      !(logit(track.existence) > DELETE_LOG_ODDS) ||
+      near.some(({ id, existence }) => id !== undefined || existence >= track.existence)
+    )
+      return;
+    this.tracks = this.tracks.filter((other) => !near.includes(other));
+    if (this.tracks.length < MAX_OBJECTS) this.tracks.push(track);
     else this.context.drop("too many objects");
   }
 
@@ -75,28 +80,23 @@ export class Tracker {
     this.lost = [];
   }
 
-  objects(): TrackedObject[] {
-    return this.tracks
-      .flatMap((track) => (track.id === undefined ? [] : report(track, track.id)))
-      .filter(({ cov }) => cov[0] + cov[2] < VAGUEST)
-      .sort((a, b) => a.id - b.id);
+  /** Two bodies pass each other, but do not share a place: while two tracks do, the later one loses up to a nat a look. */
+  private separate(): void {
+    for (const [k, track] of this.tracks.entries()) {
+      const gaps = this.tracks.slice(0, k).flatMap((other) => (other.existence > 0.5 ? gapBetween(track, other) : []));
+      const overlap = 1 - Math.min(...gaps) / BODY_WIDTH;
+      if (overlap > 0)
+        track.logOdds = Math.min(track.logOdds, track.priorLogOdds) - (overlap * this.dt) / WALKING_CORRELATION;
+    }
   }
 
-  private lives(track: Track, area: Area): boolean {
-    const overdue = !track.confirmed && this.t - track.bornAt > COAST_SECONDS;
-    return track.score >= 0 && !overdue && contains(area, track.x, track.y, AREA_MARGIN);
-  }
-
-  private lose(track: Track): false {
-    if (track.confirmed) this.lost.push({ track, t: this.t });
-    return false;
-  }
-
+  /** The id of a track nearby that has been lost or is fading, or else a new one. */
   private idFor(found: Track): number {
-    const gap = ({ track }: { track: Track }): number => Math.hypot(track.x - found.x, track.y - found.y);
-    const [nearest] = this.lost.sort((a, b) => gap(a) - gap(b));
-    if (nearest?.track.id === undefined || gap(nearest) > RETURN_DISTANCE) return this.nextId++;
-    this.lost.shift();
-    return nearest.track.id;
+    const fading = this.tracks.filter(({ id, existence }) => id !== undefined && existence < 0.5);
+    const [nearest] = [...this.lost, ...fading].sort((a, b) => gapBetween(a, found) - gapBetween(b, found));
+    if (nearest?.id === undefined || gapBetween(nearest, found) > 2 * BODY_WIDTH) return this.nextId++;
+    this.lost = this.lost.filter((entry) => entry !== nearest);
+    this.tracks = this.tracks.filter((track) => track !== nearest);
+    return nearest.id;
   }
 }

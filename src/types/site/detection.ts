@@ -12,7 +12,7 @@ export const detectionSettings = {
         .min(0.001)
         .max(60)
         .default(0.5)
-        .describe("A scan ends when the links have had their turn, or after this long, s."),
+        .describe("Objects are detected when the links have had their turn, or after this long, s."),
       minOdds: z
         .number()
         .min(0.001)

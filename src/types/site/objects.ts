@@ -20,12 +20,12 @@ export const objectSettings = {
         .min(0.25)
         .max(4)
         .default(1)
-        .describe("Scales the evidence that an object needs in taps. Raise it for fewer false objects."),
+        .describe("Scales the log odds that an object needs. Raise it for fewer false objects."),
       acceleration: z
         .number()
         .min(0.001)
         .max(100)
-        .default(0.4)
+        .default(0.7)
         .describe(
           "How freely objects change speed: the density of white acceleration, m²/s³. The default suits walking.",
         ),
@@ -34,7 +34,9 @@ export const objectSettings = {
         .min(0)
         .max(86_400)
         .default(120)
-        .describe("How long the echo of somebody who has stopped is kept out of the background, s."),
+        .describe(
+          "How long the echo of somebody who has stopped is kept apart from the room, s. Then only breath shows them.",
+        ),
     })
     .prefault({})
     .describe("How objects are tracked."),

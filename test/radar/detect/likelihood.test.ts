@@ -3,8 +3,8 @@ import { describe, expect, test } from "vitest";
 import { DetectionScore } from "../../../scripts/lib/against-bounds.js";
 import { assign } from "../../../src/math/assignment.js";
 import { Random } from "../../../src/math/random.js";
+import { matchInOrder } from "../../../src/radar/associate/match.js";
 import { LikelihoodDetector } from "../../../src/radar/detect/likelihood.js";
-import { matchInOrder } from "../../../src/radar/detect/match.js";
 import {
   linksBetween,
   linksInTurn,

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { ListScanner } from "../../../src/radar/detect/list-scanner.js";
 import { planeAround } from "../../../src/radar/detect/plane.js";
-import { ScanGrouper } from "../../../src/radar/detect/scan-grouper.js";
-import { PathScanner } from "../../../src/radar/detect/scanner.js";
+import { RadarGeometry } from "../../../src/radar/geometry.js";
 import { detectorFor } from "../../../src/thesis/methods.js";
 import { distance } from "../../../src/types/geometry.js";
 import { LIMITS } from "../../../src/types/limits.js";
@@ -35,14 +35,18 @@ function scan(records, detection = {}, ambiguous = []) {
     drop: (reason) => result.dropped.push(reason),
     log: (_level, code, message) => result.logs.push({ code, message }),
   };
-  const scanner = new PathScanner(
-    context,
-    { fixed, fixOf: (id) => fixed.get(id), revision: 0 },
-    detectorFor(context),
-    (found) => result.scans.push(found),
-  );
-  for (const record of records) scanner.add(record);
-  scanner.finish();
+  const geometry = new RadarGeometry(context, { fixed, fixOf: (id) => fixed.get(id), revision: 0 });
+  const scanner = new ListScanner(context, geometry, detectorFor(context));
+  const last = Math.max(...records.map(({ t }) => Math.floor(10 * t + 1e-9)));
+  for (let k = 0; k <= last; k++) {
+    geometry.refresh(k / 10);
+    const round = scanner.scan(
+      records.filter(({ t }) => Math.floor(10 * t + 1e-9) === k),
+      (k + 0.5) / 10,
+      k === last,
+    );
+    if (round) result.scans.push(round);
+  }
   return result;
 }
 
@@ -135,44 +139,35 @@ test.each([
   expect(logs).toEqual([{ code: "detection-refused", message: expect.stringMatching(advice) }]);
 });
 
-describe("scans", () => {
-  function grouped(records) {
-    const [scans, dropped] = [[], []];
-    const grouper = new ScanGrouper(
-      0.5,
-      (found) => scans.push(found),
-      (reason) => dropped.push(reason),
-    );
-    for (const record of records) grouper.add({ paths: [], ...record });
-    grouper.close();
-    return { scans, dropped, sizes: scans.map((found) => found.length) };
-  }
+describe("rounds", () => {
   const rounds = (count, make) => Array.from({ length: count }, (_, round) => make(round)).flat();
+  const timesOf = (records) =>
+    scan(records.map(({ t, ...link }) => echoOf(t, link, [[2, 3]]))).events.map(({ t }) => t);
 
-  test("hold one round of links that report in turn", () => {
-    const { sizes } = grouped(rounds(5, (round) => LINKS.map((link, k) => ({ ...link, t: (round + k / 12) / 10 }))));
-    expect(sizes).toEqual([12, 12, 12, 12, 12]);
+  test("of slow links that report in turn are detected once each", () => {
+    const times = timesOf(
+      rounds(4, (round) => LINKS.map((link) => ({ ...link, t: (4 * round + IDS.indexOf(link.tx)) / 10 }))),
+    );
+    expect(times).toEqual([0.4, 0.8, 1.2, 1.5]);
   });
 
-  test("do not mix bursts when a record is lost", () => {
-    const { scans } = grouped(
-      rounds(6, (round) => LINKS.slice(round === 3 ? 1 : 0).map((link) => ({ ...link, t: round / 10 }))),
+  test("of fast links are detected in every scan, also when a list is lost", () => {
+    const times = timesOf(
+      rounds(12, (round) => LINKS.slice(round % 3 === 0 ? 1 : 0).map((link) => ({ ...link, t: round / 20 }))),
     );
-    expect(scans.map((found) => new Set(found.map(({ t }) => t)).size)).toEqual([1, 1, 1, 1, 1, 1]);
+    expect(times).toEqual([0.05, 0.15, 0.25, 0.35, 0.45, 0.55]);
   });
 
   test("are not cut short by one fast link", () => {
-    const slow = rounds(5, (round) => LINKS.slice(1).map((link, k) => ({ ...link, t: (round + k / 11) / 10 })));
-    const fast = rounds(50, (round) => [{ ...LINKS[0], t: round / 100 }]);
-    const { sizes } = grouped([...slow, ...fast].sort((a, b) => a.t - b.t));
-    expect(Math.min(...sizes.slice(-4, -1))).toBeGreaterThanOrEqual(11);
+    const slow = rounds(3, (round) => LINKS.slice(1).map((link) => ({ ...link, t: 0.4 * round })));
+    const fast = rounds(81, (round) => [{ ...LINKS[0], t: round / 100 }]);
+    expect(timesOf([...slow, ...fast].sort((a, b) => a.t - b.t))).toEqual([0.09, 0.49, 0.8]);
   });
 
   test("refuse links past the limit, and take new ones once the old have gone silent", () => {
-    const many = (t) => rounds(LIMITS.tapLinks + 1, (k) => [{ tx: `${t}-${k}`, rx: "A", t }]);
-    const { sizes, dropped } = grouped([...many(0), ...many(10)]);
-    expect(sizes).toEqual([LIMITS.tapLinks, LIMITS.tapLinks]);
-    expect(dropped).toHaveLength(2);
+    const many = (t) => rounds(LIMITS.tapLinks + 1, (k) => [{ tx: `${t}-${k}`, rx: "A", t, paths: [] }]);
+    const { dropped } = scan([...many(0), ...many(10)]);
+    expect(dropped.filter((reason) => reason.includes("limit"))).toHaveLength(2);
   });
 });
 

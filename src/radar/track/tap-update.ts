@@ -1,0 +1,160 @@
+import { PlaneQuadrature } from "../../math/moment-matching.js";
+import { clamp } from "../../math/statistics.js";
+import { BISTATIC_PATH } from "../../models/bistatic-path.js";
+import type { Other } from "../../models/body-echo/inputs.js";
+import { EchoWindow, Mode } from "../../models/body-echo/likelihood.js";
+import { Placement } from "../../models/body-echo/placement.js";
+import type { EchoProfile } from "../../models/body-echo/profile.js";
+import type { Area, Vector3 } from "../../types/geometry.js";
+import type { ObjectPlane } from "../detect/plane.js";
+import type { Baseline } from "../geometry.js";
+import { Calibration, type LinkFit } from "./calibration.js";
+import {
+  BODY_WIDTH,
+  GHOST_LOG_RATIO,
+  STANDING_CORRELATION,
+  TRAILING_SHARE,
+  WALKING_CORRELATION,
+  WALL_CLEARANCE,
+} from "./parameters.js";
+import type { Track } from "./track.js";
+
+/** What the links saw in the scan at `t`. */
+export interface TapScan {
+  readonly t: number;
+  readonly plane: ObjectPlane;
+  readonly links: readonly { readonly baseline: Baseline; readonly profile: EchoProfile }[];
+}
+
+/** One scan hardly narrows the prior of a track, but a new track's it does. */
+const [COARSE, FINE] = [new PlaneQuadrature(1.2, 3), new PlaneQuadrature(0.6, 3)];
+/** A mode that is less likely than this is not worth its work. */
+const NEGLIGIBLE = 1e-5;
+
+const usualCorrelation = (mode: number): number => (mode === Mode.walking ? WALKING_CORRELATION : STANDING_CORRELATION);
+
+/** Track before detect: updates a track by the likelihood ratios of all links, with no threshold and no association. */
+export class TapUpdate {
+  readonly calibration = new Calibration();
+  /** For each link of the scan, around the present track. */
+  private readonly windows: EchoWindow[] = [];
+  /** The probability that somebody else is ahead of it, or too near for the pulse to tell. */
+  private readonly trails: number[] = [];
+  private readonly placement = new Placement();
+
+  /** A `first` look repeats no earlier one, and so counts in full. */
+  update(track: Track, others: readonly Other[], scan: TapScan, first = false): void {
+    this.read(track, others, scan);
+    const logRatios = track.modes.map((chance, mode) =>
+      chance < NEGLIGIBLE ? -Infinity : this.updateMode(track, mode, scan, first),
+    );
+    // What a walker would show if they stood lasts, and counts at that slow rate. Not so for somebody who sets off, whose
+    // traces linger.
+    const lasting = Math.max(0, logRatios[Mode.stopped], logRatios[Mode.thing]);
+    if (!first)
+      logRatios[Mode.walking] -= (1 - track.still) * lasting * (STANDING_CORRELATION / WALKING_CORRELATION - 1);
+    track.weigh(logRatios);
+    const mode = track.modes.indexOf(Math.max(...track.modes));
+    scan.links.forEach(({ baseline, profile }, k) => {
+      const logRatio = this.logRatioAt(track.filters[mode].state, scan, k, mode);
+      track.credit(baseline, logRatio, Math.min(profile.seconds / usualCorrelation(mode), 1));
+    });
+    if (track.id === undefined || mode !== Mode.walking) return;
+    this.calibration.learn(
+      scan.links.map((_, k) => this.fitOf(track, scan, k)),
+      track.existence * (1 - track.still),
+    );
+  }
+
+  private read({ x, y, vx, vy }: Track, others: readonly Other[], { t, plane: { height }, links }: TapScan): void {
+    const { windows, trails, placement } = this;
+    links.forEach(({ baseline, profile }, k) => {
+      const own = { x: x + (profile.t - t) * vx, y: y + (profile.t - t) * vy, vx, vy };
+      const { excess } = placement.set(baseline, own.x, own.y, height);
+      windows[k] ??= new EchoWindow();
+      windows[k].read(profile, excess, baseline, height, others, own);
+      let leads = 1;
+      for (const other of others) {
+        const lead = placement.set(baseline, other.x, other.y, height).excess - excess;
+        leads *=
+          1 -
+          clamp(1 - lead / (2 * Math.max(profile.pulseSigma, profile.step)), 0, 1) * (other.walking + other.standing);
+      }
+      trails[k] = 1 - leads;
+    });
+  }
+
+  /** Updates the Gaussian of one mode, and gives its log-likelihood ratio of existence. */
+  private updateMode(track: Track, mode: number, scan: TapScan, first: boolean): number {
+    const { windows, placement, calibration } = this;
+    const { t, plane, links } = scan;
+    const filter = track.filters[mode];
+    const { state } = filter;
+    const usual = first ? 0 : usualCorrelation(mode);
+    const correlation = mode === Mode.walking && !first ? calibration.correlationSeconds : usual;
+    let logRatio = (first ? FINE : COARSE).update(filter, (xs, ys, logs) => {
+      for (let i = 0; i < logs.length; i++)
+        logs[i] += (first ? 1 : WALKING_CORRELATION / usual) * logInside(plane.area, xs[i], ys[i]);
+      for (let k = 0; k < links.length; k++) {
+        const { baseline, profile } = links[k];
+        const looks = Math.min(profile.seconds / correlation, 1);
+        const dx = state[2] * (profile.t - t);
+        const dy = state[3] * (profile.t - t);
+        for (let i = 0; i < logs.length; i++) {
+          placement.set(baseline, xs[i] + dx, ys[i] + dy, plane.height);
+          logs[i] += looks * windows[k].logRatio(placement, mode, calibration.radius);
+        }
+      }
+    });
+    // What all links get wrong alike cancels in a position, but not in the existence, which has weights of its own.
+    for (let k = 0; k < links.length; k++) {
+      const { seconds } = links[k].profile;
+      const own = this.logRatioAt(state, scan, k, mode);
+      const trailing = TRAILING_SHARE * (own - GHOST_LOG_RATIO / links.length);
+      logRatio +=
+        Math.min(seconds / usual, 1) * (own + this.trails[k] * (trailing - own)) -
+        Math.min(seconds / correlation, 1) * own;
+    }
+    return logRatio;
+  }
+
+  /** Leaves `placement` at that state. */
+  private logRatioAt(state: Float64Array, { t, plane, links }: TapScan, k: number, mode: number): number {
+    const lag = links[k].profile.t - t;
+    this.placement.set(links[k].baseline, state[0] + lag * state[2], state[1] + lag * state[3], plane.height);
+    return this.windows[k].logRatio(this.placement, mode, this.calibration.radius);
+  }
+
+  private fitOf(track: Track, scan: TapScan, k: number): LinkFit {
+    const { placement, calibration } = this;
+    const { baseline, profile } = scan.links[k];
+    const gradient: Vector3 = [0, 0, 0];
+    BISTATIC_PATH.predict(
+      [track.x, track.y, scan.plane.height],
+      [baseline.tx.position, baseline.rx.position],
+      gradient,
+    );
+    const at = this.logRatioAt(track.filter.state, scan, k, Mode.walking);
+    // Next to the direct path ℓ is a matter of shade, and no parabola in the path.
+    const weight = clamp(placement.excess / BODY_WIDTH, 0, 1);
+    // Wider than the knots of ℓ, between which it is straight.
+    const step = 0.75 * profile.step;
+    placement.excess += step;
+    const after = this.windows[k].logRatio(placement, Mode.walking, calibration.radius);
+    placement.excess -= 2 * step;
+    const before = this.windows[k].logRatio(placement, Mode.walking, calibration.radius);
+    return {
+      gradient,
+      score: (weight * (after - before)) / (2 * step),
+      curvature: (weight / step) ** 2 * Math.max(0, 2 * at - before - after),
+      seconds: Math.min(profile.seconds, 1),
+      support: track.supportOf(baseline),
+    };
+  }
+}
+
+/** ln of the probability of being there: a Gaussian of half a body from the clearance on. */
+function logInside([low, high]: Area, x: number, y: number): number {
+  const beyond = Math.max(low[0] - x, x - high[0], low[1] - y, y - high[1]);
+  return -0.5 * (Math.max(0, beyond + WALL_CLEARANCE) / (BODY_WIDTH / 2)) ** 2;
+}
