@@ -63,10 +63,12 @@ async function run(paths: string[], flags: Flags): Promise<void> {
   const events = result.nodes.map((node) => nodeEvent(t, node));
   const table = [["node", "x m", "y m", "z m", "sigma m", ""], ...result.nodes.map(rowOf)];
   printReport({ t, events, table, notes, summary: summaryOf(input, result, isWalked) }, flags.json);
-  if (isEmpty)
-    throw new UwbdError(
-      "no node could be placed: a survey needs three nodes that all hear each other, or a tag that is carried around among three or more",
-    );
+  if (!isEmpty) return;
+  throw new UwbdError(
+    input.nodes?.length && input.nodes.every(({ position }) => position)
+      ? "nothing to survey: every fixed node has a position already, and none ranges to another. To find them anew from a walk, give them `fixed: true` and no `position` in the site file"
+      : "no node could be placed: a survey needs three nodes that all hear each other, or a tag that is carried around among three or more",
+  );
 }
 
 function unsteadyNote(nodes: string[]): SurveyNote[] {
