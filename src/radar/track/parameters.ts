@@ -4,8 +4,6 @@
 export const MODE_SECONDS = 10;
 /** s. A walker keeps their velocity for about this long, as a room soon makes them turn. */
 export const VELOCITY_SECONDS = 3;
-/** m²/s. Somebody who stands shifts by a few cm in a second. */
-export const STILL_DIFFUSION = 0.002;
 /** s. The mean stay of somebody who walks about. */
 export const STAY_SECONDS = 100;
 /** 1/m². The people to expect, of whom no track knows, at one look: one in 100 looks at a room of 30 m². */
@@ -17,7 +15,7 @@ export const BODY_WIDTH = 0.5;
 /** m. People keep about this far from the edge of the area, where the ghosts of the walls gather. */
 export const WALL_CLEARANCE = 0.4;
 /** m, one sigma. How much wider or slimmer the bodies of a site look than those that the likelihood has learnt. */
-export const RADIUS_SIGMA = 0.05;
+export const RADIUS_SIGMA = 0.04;
 /** m, one sigma. A body that stands shows each link the same error all the while, so this never averages away. */
 export const STANDING_SIGMA = 0.07;
 
@@ -32,7 +30,7 @@ export const DELETE_LOG_ODDS = -7;
 export const WALKING_CORRELATION = 0.3;
 export const STANDING_CORRELATION = 1.5;
 /** s. The filter averages a walker's scans over about this long, so errors that last longer than this do no more harm. */
-export const AVERAGING_SECONDS = 0.17;
+export const AVERAGING_SECONDS = 0.15;
 /** s. How long the calibration remembers: a few crossings of a room. */
 export const CALIBRATION_SECONDS = 20;
 /** What a link says of existence counts for this share behind somebody else, whose ghosts all links see alike. */

@@ -9,7 +9,7 @@ import { SPEED_SIGMA } from "../detect/parameters.js";
 import type { Detection } from "../detect/scan.js";
 import type { Baseline } from "../geometry.js";
 import { SILENCE_SECONDS } from "../parameters.js";
-import { MODE_SECONDS, RARE_SHARE, STAY_SECONDS, STILL_DIFFUSION, VELOCITY_SECONDS } from "./parameters.js";
+import { MODE_SECONDS, RARE_SHARE, STAY_SECONDS, VELOCITY_SECONDS } from "./parameters.js";
 
 let spare = new KalmanFilter(4);
 
@@ -105,12 +105,12 @@ export class Track {
       (settled + stopped * settles) * (1 - switches) * Math.exp(-dt / MODE_SECONDS),
       thing * (1 - settles) + walking * switches * parks,
     ];
-    this.split();
     for (const axis of [0, 1]) {
-      this.filter.scale(2 + axis, Math.exp(-dt / VELOCITY_SECONDS));
       predictConstantVelocity(this.filter, axis, 2 + axis, dt, acceleration);
-      for (let mode = 1; mode < MODES; mode++) this.filters[mode].addNoise(axis, axis, STILL_DIFFUSION * dt);
+      this.filter.scale(2 + axis, Math.exp(-dt / VELOCITY_SECONDS));
     }
+    // A walker stops at the end of their step, and somebody who stands shifts by what one step's acceleration allows.
+    this.split();
     // A candidate that nothing bears out fades, as the search will find its place again.
     const fades = this.id === undefined && this.logOdds < 0 ? Math.exp(-dt / SILENCE_SECONDS) : 1;
     this.priorLogOdds = this.logOdds = logit(probabilityOf(this.logOdds) * this.normalise() * fades);
